@@ -1,0 +1,64 @@
+"""Conversions at the library's boundary. Each returns a clean value or raises a ValueError that names it."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+MAX_DIMENSION = 7
+MAX_POINTS = 500_000_000  # the kernels index points and cells with 32 bits
+
+
+def real_array(name: str, values: Any) -> np.ndarray:
+    """`values` as float64, copied only if need be."""
+    try:
+        if np.iscomplexobj(values) or np.ma.is_masked(values):
+            raise ValueError("some are complex or masked")
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+
+
+def distances(name: str, values: Any) -> np.ndarray:
+    """One distance or a list of them, as a 1-D array."""
+    array = np.atleast_1d(real_array(name, values))
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one distance or a flat list of them, not of shape {array.shape}")
+    if not (array >= 0).all():
+        raise ValueError(f"{name} must hold distances of 0 or more, not {array[~(array >= 0)][0]}")
+    return array
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+    """An integer, which may be written as 1e6."""
+    if not (_is_finite(value) and value == int(value) and lowest <= value <= highest):
+        bounds = f"of at least {lowest}" if highest == math.inf else f"from {lowest} to {highest:,}"
+        raise ValueError(f"{name} must be a whole number {bounds}, not {value!r}")
+    return int(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    if not (_is_finite(value) and value > 0):
+        raise ValueError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def suggest(word: Any, choices: Iterable[str]) -> str:
+    """The fix for a word that is not among the choices."""
+    by_case = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(str(word).lower(), by_case, n=1):
+        return f"did you mean {by_case[close[0]]!r}?"
+    return f"choose from {', '.join(by_case.values())}" if by_case else "there are none to choose from"
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and -math.inf < float(value) < math.inf

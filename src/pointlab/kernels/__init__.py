@@ -1,0 +1,1 @@
+"""The hot loops. Private: they trust their arguments, which the measures have checked."""

@@ -1,0 +1,126 @@
+"""The cell list: points sorted into a grid.
+
+Along all axes but the last, cells are at least `reach` wide. The cells that differ only in their last
+index form a pencil, whose points are contiguous in memory. The last axis is cut finer, so that a search
+reads just the stretch of each neighbouring pencil that it needs.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numba import uintp
+
+from pointlab.kernels.intrinsics import prefetch
+from pointlab.kernels.jit import helper, kernel, kernel_per_dimension
+
+SLACK = 1 + 1e-5  # searches reach this much too far, which covers the rounding of cell indices
+AHEAD = 24  # how many steps ahead a loop prefetches
+
+
+class Region(NamedTuple):
+    """The box that a search covers: a torus, or the bounding box of an open pattern."""
+
+    lower: np.ndarray
+    sides: np.ndarray
+    periodic: bool
+
+
+class Cells(NamedTuple):
+    points: np.ndarray  # sorted by cell
+    original: np.ndarray  # each sorted point's index in the pattern
+    starts: np.ndarray  # cell c holds points[starts[c]:starts[c + 1]]
+    shape: np.ndarray
+    widths: np.ndarray
+    lower: np.ndarray
+    sides: np.ndarray
+    periodic: bool
+
+
+def bounding_region(points: np.ndarray) -> Region:
+    lower, upper = _bounds(points)
+    return Region(lower, upper - lower, False)
+
+
+def mean_spacing(region: Region, count: int) -> float:
+    """The side of a cube that holds one point on average. Axes thinner than that do not count."""
+    sides = sorted(side for side in region.sides.tolist() if side > 0)
+    while sides:
+        spacing = math.exp((sum(map(math.log, sides)) - math.log(count)) / len(sides))
+        if spacing <= sides[0] or len(sides) == 1:
+            return spacing
+        del sides[0]
+    return 1.0
+
+
+def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
+    """Sort the points into at most about as many cells, for searches out to `reach`."""
+    count, dimension = points.shape
+    width = max(reach * SLACK**2, 0.75 * mean_spacing(region, count), 1e-150)
+    sides = region.sides if region.periodic else np.maximum(region.sides, width)
+    shape = np.maximum(sides // width, 1).astype(np.int64)
+    shape[-1] = max(1, min(count // shape[:-1].prod(), 4 * shape[-1]))
+    cells = Cells(
+        np.empty((count, dimension)),
+        np.empty(count, np.int32),
+        np.zeros(shape.prod() + 2, np.uint32),
+        shape,
+        sides / shape,
+        region.lower,
+        sides,
+        region.periodic,
+    )
+    _counting_sort(dimension)(points, cells, np.empty(count, np.uint32))
+    return cells
+
+
+@helper
+def cell_along(offset: float, inverse_width: float, cells: int) -> int:
+    """The cell at a distance `offset` from the lower face, or the nearest one that exists."""
+    return int(min(max(offset * inverse_width, 0.0), cells - 1.0))
+
+
+@kernel
+def _bounds(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = np.empty(points.shape[1]), np.empty(points.shape[1])
+    for k in range(points.shape[1]):
+        lower[k] = upper[k] = points[0, k]
+    for i in range(len(points)):
+        for k in range(points.shape[1]):
+            if points[i, k] < lower[k] or points[i, k] > upper[k]:
+                lower[k], upper[k] = min(lower[k], points[i, k]), max(upper[k], points[i, k])
+    return lower, upper
+
+
+@kernel_per_dimension
+def _counting_sort(d: int) -> Callable[..., None]:
+    def sort(points: np.ndarray, cells: Cells, homes: np.ndarray) -> None:
+        ordered, original, starts, shape, widths, lower, _, _ = cells
+        inverse = np.empty(d)
+        for k in range(d):
+            inverse[k] = 1 / widths[k]
+        for i in range(len(points)):
+            home = 0
+            for k in range(d):
+                home = home * shape[k] + cell_along(points[i, k] - lower[k], inverse[k], shape[k])
+            homes[i] = home
+        # Counted two entries up and advanced one entry up, the cursors end as the cells' starts.
+        counts, cursors = starts[2:], starts[1:]
+        last, total = len(points) - 1, 0
+        for i in range(len(points)):
+            prefetch(counts, homes[min(i + 2 * AHEAD, last)])
+            counts[homes[i]] += 1
+        for c in range(len(counts)):
+            counts[c] = total = total + counts[c]
+        for i in range(len(points)):
+            prefetch(cursors, homes[min(i + 2 * AHEAD, last)])
+            prefetch(original, cursors[homes[min(i + AHEAD, last)]])
+            original[cursors[homes[i]]] = i
+            cursors[homes[i]] += 1
+        for i in range(len(points)):
+            prefetch(points, original[min(i + 2 * AHEAD, last)])
+            for k in range(d):
+                ordered[i, k] = points[uintp(original[i]), k]
+
+    return sort

@@ -1,0 +1,113 @@
+"""Continuum percolation (Villegas et al. 2022): two points link when their distance is at most r."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pointlab import checks
+from pointlab.kernels.linkage import Linkage, cluster_roots, link, link_in_mnn
+from pointlab.measures import Measurement
+from pointlab.pattern import Pattern
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Four bins to each doubling of the cluster size, and one size to a bin up to 7.
+SIZE_EDGES = np.unique(np.round(2 ** np.arange(0, math.log2(checks.MAX_POINTS) + 0.5, 0.25)).astype(np.int64))
+
+
+def percolation(
+    pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike = (), unit: float | str = 1.0
+) -> "xr.Dataset":
+    """The clusters at each linking distance `r`, all from one pass.
+
+    Over `r`: `largest` (in points), `clusters`, `chi` and `chi_per_point`. Scalars: `points` and `mnn`, and
+    on a torus `wrap_radius`, `largest_at_wrap` and `chi_at_wrap`. With `sizes_at`, `size_count` is the number
+    of clusters at those distances (`size_r`), in bins from `size` up to `size` + `size_width`.
+
+    `r` and `sizes_at` are multiples of `unit`: a length, or "mnn" for the pattern's own mean nearest-neighbour
+    distance. `mnn` and `wrap_radius` are always lengths.
+    """
+    _check_pattern(pattern)
+    r, sizes_at = checks.distances("r", r), checks.distances("sizes_at", sizes_at)
+    if not (isinstance(unit, str) and unit == "mnn"):
+        unit = checks.positive_number('unit, unless it is "mnn",', unit)
+    elif len(pattern) < 2:
+        raise ValueError(f'unit="mnn" needs two points or more, but the pattern has {len(pattern)}')
+    result = measure_percolation(pattern, r, sizes_at, unit).to_dataset()
+    return result.sel(size=slice(len(pattern))) if len(sizes_at) else result
+
+
+def cluster_labels(pattern: Pattern, r: float) -> np.ndarray:
+    """Each point's cluster at the linking distance `r`, numbered from 0 in order of first appearance."""
+    _check_pattern(pattern)
+    if np.size(r) != 1:
+        raise ValueError(f"r must be one distance, not {np.size(r)}")
+    roots = cluster_roots(pattern, float(checks.distances("r", r)[0]))
+    index, first = np.arange(len(roots)), np.full(len(roots), len(roots))
+    np.minimum.at(first, roots, index)
+    return (np.cumsum(first[roots] == index) - 1)[first[roots]]
+
+
+def measure_percolation(
+    pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike, unit: float | str
+) -> Measurement:
+    r, sizes_at = np.asarray(r, float), np.asarray(sizes_at, float)
+    asked = np.concatenate([r, sizes_at])
+    if isinstance(unit, str):
+        linkage = link_in_mnn(pattern, float(asked.max(initial=0)))
+        unit = linkage.mnn or math.ulp(0)  # where all points repeat, infinity must stay infinite
+    else:
+        linkage = link(pattern, unit * float(asked.max(initial=0)), stops=unit * asked)
+    variables: dict[str, Any] = {name: (("r",), curve) for name, curve in _curves(linkage, unit * r).items()}
+    variables |= {"points": ((), len(pattern)), "mnn": ((), linkage.mnn)}
+    coordinates: dict[str, Any] = {"r": (("r",), r)}
+    if pattern.window.periodic:
+        at_wrap = _curves(linkage, np.array([linkage.wrap_radius]))
+        variables["wrap_radius"] = ((), linkage.wrap_radius)
+        variables |= {f"{name}_at_wrap": ((), at_wrap[name][0]) for name in ("largest", "chi")}
+    if len(sizes_at):
+        variables["size_count"] = (("size_r", "size"), linkage.histogram(unit * sizes_at, SIZE_EDGES))
+        coordinates["size_r"], coordinates["size"] = (("size_r",), sizes_at), (("size",), SIZE_EDGES[:-1])
+        coordinates["size_width"] = (("size",), SIZE_EDGES[1:] - SIZE_EDGES[:-1])
+    return Measurement(variables, coordinates)
+
+
+def measure_filling(pattern: Pattern, fractions: ArrayLike, filling: float) -> Measurement:
+    """Appendix C: discs of one size arrive until they reach the filling factor `filling` on average.
+
+    Takes a grand-canonical Poisson pattern in the plane, and stops to measure at these `fractions` of it.
+    """
+    fractions = np.asarray(fractions, float)
+    diameter = np.array([2 * math.sqrt(filling / math.pi)])
+    columns = []
+    for fraction in fractions:
+        arrived = Pattern(pattern.points[pattern.marks["arrival"] < fraction], pattern.window, copy=False)
+        linkage = link(arrived, float(diameter[0]), stops=diameter)
+        largest, _, chi, _ = (curve[0] for curve in _curves(linkage, diameter).values())
+        columns.append((largest / max(len(arrived), 1), chi, np.nan_to_num(diameter[0] / linkage.mnn)))
+    rows = zip(("strength", "chi", "diameter_in_mnn"), np.transpose(columns), strict=True)
+    return Measurement(
+        {name: (("filling",), row) for name, row in rows}, {"filling": (("filling",), filling * fractions)}
+    )
+
+
+def _curves(linkage: Linkage, r: np.ndarray) -> dict[str, np.ndarray]:
+    """Eq. 2 sums over all clusters but one largest. Its denominator is their points, or else all points."""
+    largest, clusters, squares = linkage.moments(r)
+    others = squares - largest**2
+    return {
+        "largest": largest,
+        "clusters": clusters,
+        "chi": others / np.maximum(linkage.count - largest, 1),
+        "chi_per_point": others / max(linkage.count, 1),
+    }
+
+
+def _check_pattern(pattern: Any) -> None:
+    if not isinstance(pattern, Pattern):
+        raise ValueError(
+            f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}"
+        )

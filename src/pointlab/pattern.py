@@ -1,0 +1,52 @@
+"""What every process yields and every measure takes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pointlab import checks
+from pointlab.windows import Box
+
+
+class Pattern:
+    """Points in a window, with optional marks.
+
+    `points` is a read-only (n, d) float64 array, and each mark an array with one entry per point.
+    The pattern keeps its own copy of the points unless `copy` is False.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        window: Box,
+        marks: Mapping[str, ArrayLike] | None = None,
+        *,
+        copy: bool = True,
+    ) -> None:
+        if not isinstance(window, Box):
+            raise ValueError(f"window must be a Box, such as Box([0, 0], [1, 1]), not {window!r}")
+        array = checks.real_array("points", points)
+        if array.ndim == 1 and (window.dimension == 1 or array.size == 0):
+            array = array.reshape(-1, window.dimension)
+        if array.ndim != 2 or array.shape[1] != window.dimension:
+            raise ValueError(f"points must have shape (n, {window.dimension}) in {window}, not {array.shape}")
+        checks.whole_number("the number of points", len(array), 0, checks.MAX_POINTS)
+        self.window = window
+        self.points = np.array(window.admit(array), order="C", copy=copy or None).view()
+        self.points.flags.writeable = False
+        self.marks = {name: np.array(values) for name, values in (marks or {}).items()}
+        for name, values in self.marks.items():
+            if values.shape[:1] != (len(self),):
+                raise ValueError(f"mark {name!r} has shape {values.shape}, but there are {len(self)} points")
+
+    @property
+    def dimension(self) -> int:
+        return self.window.dimension
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __repr__(self) -> str:
+        marks = f", marks {list(self.marks)}" if self.marks else ""
+        return f"<Pattern of {len(self)} points in {self.window}{marks}>"

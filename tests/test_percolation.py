@@ -1,0 +1,174 @@
+import json
+
+import naive
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pointlab as pl
+from pointlab.kernels import linkage, spanning
+from pointlab.measures.percolation import measure_filling
+
+DIMENSIONS = range(1, 8)
+BOXES = pytest.mark.parametrize("periodic", [False, True], ids=["open", "periodic"])
+
+
+def awkward_pattern(rng, kind, count, dimension, periodic):
+    sides = rng.choice([4.0, 6.0, 8.0], dimension)
+    points = rng.random((count, dimension)) * sides
+    if kind == "lattice":
+        points = np.round(points * 2) / 2
+    elif kind == "repeated":
+        points = points[rng.integers(count // 3 + 1, size=count)]
+    elif kind == "clumps":
+        points = points[rng.integers(min(count, 3) or 1, size=count)] * (1 - 1e-7 * rng.random(points.shape))
+    elif kind == "line":
+        points = rng.random((count, 1)) * sides * rng.integers(2, size=dimension)
+    lower = rng.choice([0.0, -3.0, 1e6], dimension)
+    return pl.Pattern(points + lower, pl.Box(lower, lower + sides, periodic))
+
+
+def assert_matches_oracle(pattern, r, unit=1.0):
+    distances = naive.distance_matrix(pattern)
+    result = pl.percolation(pattern, r, sizes_at=r, unit=unit)
+    np.testing.assert_allclose(result.mnn, naive.mnn(distances), rtol=1e-12)
+    for k, radius in enumerate(r * (float(result.mnn) if unit == "mnn" else unit)):
+        labels = naive.labels(distances, radius)
+        sizes = np.bincount(labels)
+        for name, expected in naive.statistics(sizes).items():
+            assert result[name][k] == pytest.approx(expected, rel=1e-12), (name, radius)
+        bins = zip(result["size"].values, result.size_width.values, strict=True)
+        assert result.size_count[k].values.tolist() == [sum((sizes >= s) & (sizes < s + w)) for s, w in bins]
+        np.testing.assert_array_equal(pl.cluster_labels(pattern, radius), labels)
+    return result
+
+
+@BOXES
+@pytest.mark.parametrize("dimension", DIMENSIONS)
+@settings(max_examples=25)
+@given(
+    seed=st.integers(0, 2**32),
+    kind=st.sampled_from(["uniform", "lattice", "repeated", "clumps", "line"]),
+    count=st.sampled_from([0, 1, 2, 3, 17, 60, 300]),
+    reach=st.sampled_from([0.3, 1.0, 1.9, 5.0, 30.0]),
+)
+def test_curves_match_the_oracle(dimension, periodic, seed, kind, count, reach):
+    rng = np.random.default_rng(seed)
+    pattern = awkward_pattern(rng, kind, count, dimension, periodic)
+    distances = naive.distance_matrix(pattern)
+    ties = rng.choice(distances[distances <= reach], 3) if count else []
+    r = rng.permutation([0, reach, reach, *rng.uniform(0, reach, 2), *ties, *np.nextafter(ties, 0)])
+    result = assert_matches_oracle(pattern, r)
+    if periodic and count <= 60:
+        np.testing.assert_equal(float(result.wrap_radius), naive.wrap_radius(pattern))
+
+
+@BOXES
+@pytest.mark.parametrize("dimension", DIMENSIONS)
+def test_cell_list_and_tree_agree_on_many_points(dimension, periodic):
+    pattern = pl.simulate("poisson", dimension, 8000, periodic=periodic, seed=dimension)
+    region, reach = linkage.region_of(pattern), {1: 12.0, 2: 1.5}.get(dimension, 1.0)
+    by_cells = linkage.linkage_of(spanning.span_by_cells(pattern.points, region, reach, None))
+    by_tree = linkage.linkage_of(spanning.span_by_tree(pattern.points, region, np.inf))
+    np.testing.assert_array_equal(by_cells.lengths, by_tree.lengths[by_tree.lengths <= reach])
+    np.testing.assert_array_equal(by_cells.moments(by_cells.lengths), by_tree.moments(by_cells.lengths))
+    np.testing.assert_equal(by_cells.wrap_radius, by_tree.wrap_radius)
+    assert by_cells.mnn == pytest.approx(by_tree.mnn, rel=1e-12)
+    assert np.isnan(by_cells.wrap_radius) != periodic
+
+
+@BOXES
+@pytest.mark.parametrize("distribution", ["poisson", "voids", "gaussian", "exponential", "thomas"])
+def test_radii_in_the_patterns_own_mnn(distribution, periodic):
+    pattern = pl.simulate(distribution, 2, 1500, periodic=periodic, seed=3)
+    assert_matches_oracle(pattern, np.array([0.5, 1.2, 2.4, 3.3]), unit="mnn")
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_wrap_radius_and_the_clusters_there(dimension):
+    for seed in range(5):
+        pattern = pl.simulate("poisson", dimension, 150, seed=seed)
+        result = pl.percolation(pattern, [0.1])
+        assert result.wrap_radius == naive.wrap_radius(pattern)
+        there = naive.statistics(
+            np.bincount(naive.labels(naive.distance_matrix(pattern), float(result.wrap_radius)))
+        )
+        assert (result.largest_at_wrap, result.chi_at_wrap) == (there["largest"], there["chi"])
+
+
+def test_a_loop_that_crosses_faces_without_winding_is_no_wrap():
+    angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    ring = pl.Pattern(np.column_stack([np.cos(angle), np.sin(angle)]), pl.Box([0, 0], [5, 7], periodic=True))
+    assert pl.percolation(ring, [0.1]).wrap_radius == pytest.approx(3)
+
+
+def test_a_lattice_whose_distances_differ_by_rounding():
+    grid = np.stack(np.meshgrid(*[np.arange(40) * 0.1] * 2), axis=-1).reshape(-1, 2)
+    pattern = pl.Pattern(grid, pl.Box([0, 0], [4, 4], periodic=True))
+    distances = naive.distance_matrix(pattern)
+    assert_matches_oracle(pattern, np.unique(distances[distances < 0.11]))
+
+
+def hostile_points(kind, count, rng):
+    angle = rng.uniform(0, 2 * np.pi, count // 2)
+    return {
+        "copies": np.full((count, 2), 0.5),
+        "clump and outlier": np.vstack([1e-9 * rng.random((count - 1, 2)), [[0.9, 0.9]]]),
+        "diagonal": np.repeat(rng.random((count, 1)), 2, axis=1),
+        "uniform": rng.random((count, 2)),
+        "clump in a ring": 0.5
+        + np.vstack(
+            [0.3 * np.column_stack([np.cos(angle), np.sin(angle)]), 1e-9 * rng.random((count // 2, 2))]
+        ),
+    }[kind]
+
+
+@BOXES
+@pytest.mark.parametrize("kind", ["copies", "clump and outlier", "diagonal", "uniform", "clump in a ring"])
+def test_a_radius_that_spans_the_window_needs_no_list_of_all_pairs(kind, periodic):
+    count = 100_000  # 5e9 pairs
+    pattern = pl.Pattern(
+        hostile_points(kind, count, np.random.default_rng(0)), pl.Box([0, 0], [1, 1], periodic)
+    )
+    result = pl.percolation(pattern, [0, 2, np.inf])
+    assert result.clusters.values.tolist() == [len(np.unique(pattern.points, axis=0)), 1, 1]
+    assert result.largest[-1] == count
+
+
+def test_filling_measures_the_points_that_have_arrived():
+    pattern = pl.simulate("poisson", 2, 400, periodic=False, ensemble="grand_canonical", seed=1)
+    result = measure_filling(pattern, [0.5, 1.0], filling=np.pi * 0.7**2).to_dataset()
+    for k, fraction in enumerate([0.5, 1.0]):
+        arrived = pl.Pattern(pattern.points[pattern.marks["arrival"] < fraction], pattern.window)
+        distances = naive.distance_matrix(arrived)
+        expected = naive.statistics(np.bincount(naive.labels(distances, 1.4)))
+        assert result.strength[k] == expected["largest"] / len(arrived)
+        assert result.chi[k] == expected["chi"]
+        assert result.diameter_in_mnn[k] == pytest.approx(1.4 / naive.mnn(distances))
+
+
+def test_barro_colorado_trees(shared):
+    expected = json.loads((shared / "reference/real_data.json").read_text())["bci_percolation"]
+    points = np.loadtxt(shared / "data/bci_beilschmiedia.csv", delimiter=",", skiprows=1)
+    result = pl.percolation(pl.Pattern(points, pl.Box([0, 0], [1000, 500])), expected["r"])
+    for name in ("largest", "clusters", "chi", "mnn"):
+        np.testing.assert_allclose(result[name], expected[name], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda p: pl.percolation(p, [1, -1]), "distances of 0 or more, not -1"),
+        (lambda p: pl.percolation(p, [np.nan]), "not nan"),
+        (lambda p: pl.percolation(p, [[1, 2]]), "flat list"),
+        (lambda p: pl.percolation(p, ["far"]), "r must be an array of real numbers"),
+        (lambda p: pl.percolation(p, 1, unit="metres"), "unit"),
+        (lambda p: pl.percolation(p, 1, unit="mnn"), "two points or more"),
+        (lambda p: pl.percolation(p.points, 1), "expected a Pattern"),
+        (lambda p: pl.cluster_labels(p, [1, 2]), "one distance"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call(pl.Pattern([[0, 0]], pl.Box([0, 0], [1, 1])))
