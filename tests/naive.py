@@ -28,6 +28,7 @@ def statistics(sizes):
     return {
         "largest": sizes.max(initial=0),
         "clusters": len(sizes),
+        "squares": (sizes**2).sum(),
         "chi": (others**2).sum() / others.sum() if len(others) else 0,
         "chi_per_point": (others**2).sum() / sizes.sum() if len(others) else 0,
     }

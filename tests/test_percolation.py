@@ -86,15 +86,11 @@ def test_radii_in_the_patterns_own_mnn(distribution, periodic):
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
-def test_wrap_radius_and_the_clusters_there(dimension):
+def test_wrap_radius_beyond_the_radii_asked_for(dimension):
     for seed in range(5):
         pattern = pl.simulate("poisson", dimension, 150, seed=seed)
         result = pl.percolation(pattern, [0.1])
         assert result.wrap_radius == naive.wrap_radius(pattern)
-        there = naive.statistics(
-            np.bincount(naive.labels(naive.distance_matrix(pattern), float(result.wrap_radius)))
-        )
-        assert (result.largest_at_wrap, result.chi_at_wrap) == (there["largest"], there["chi"])
 
 
 def test_a_loop_that_crosses_faces_without_winding_is_no_wrap():
@@ -138,7 +134,7 @@ def test_a_radius_that_spans_the_window_needs_no_list_of_all_pairs(kind, periodi
 
 def test_filling_measures_the_points_that_have_arrived():
     pattern = pl.simulate("poisson", 2, 400, periodic=False, ensemble="grand_canonical", seed=1)
-    result = measure_filling(pattern, [0.5, 1.0], filling=np.pi * 0.7**2).to_dataset()
+    result = measure_filling(pattern, np.array([0.5, 1.0]) * np.pi * 0.7**2).to_dataset()
     for k, fraction in enumerate([0.5, 1.0]):
         arrived = pl.Pattern(pattern.points[pattern.marks["arrival"] < fraction], pattern.window)
         distances = naive.distance_matrix(arrived)

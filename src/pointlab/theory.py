@@ -1,6 +1,10 @@
-"""Closed forms from Villegas, Gili, Gabrielli and Caldarelli (2022)."""
+"""Closed forms. Equation numbers are those of Villegas, Gili, Gabrielli and Caldarelli (2022)."""
 
 import math
+
+# The chance that a critical cluster wraps a square torus in either direction. It is universal, and known
+# exactly from conformal field theory (Pinson 1994).
+PLANAR_WRAPPING_PROBABILITY = 0.690473725
 
 
 def ball_volume(dimension: int) -> float:

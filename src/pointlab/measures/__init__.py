@@ -22,6 +22,13 @@ class Measurement(NamedTuple):
     variables: dict[str, tuple[tuple[str, ...], Any]]  # name: (dimensions, values)
     coordinates: dict[str, tuple[tuple[str, ...], np.ndarray]]
 
+    @classmethod
+    def from_dataset(cls, dataset: "xr.Dataset") -> "Measurement":
+        def parts(arrays: Any) -> dict:
+            return {name: (array.dims, array.values) for name, array in arrays.items()}
+
+        return cls(parts(dataset.data_vars), parts(dataset.coords))
+
     def to_dataset(self) -> "xr.Dataset":
         import xarray as xr
 

@@ -23,9 +23,9 @@ def percolation(
 ) -> "xr.Dataset":
     """The clusters at each linking distance `r`, all from one pass.
 
-    Over `r`: `largest` (in points), `clusters`, `chi` and `chi_per_point`. Scalars: `points` and `mnn`, and
-    on a torus `wrap_radius`, `largest_at_wrap` and `chi_at_wrap`. With `sizes_at`, `size_count` is the number
-    of clusters at those distances (`size_r`), in bins from `size` up to `size` + `size_width`.
+    Over `r`: `largest` (in points), `clusters`, `chi`, `chi_per_point`, and `squares`, the sum of size^2 over
+    all clusters. Scalars: `points`, `mnn`, and on a torus `wrap_radius`. With `sizes_at`, `size_count` is the
+    number of clusters at those distances (`size_r`), in bins of `size_width` sizes from `size` on.
 
     `r` and `sizes_at` are multiples of `unit`: a length, or "mnn" for the pattern's own mean nearest-neighbour
     distance. `mnn` and `wrap_radius` are always lengths.
@@ -65,9 +65,7 @@ def measure_percolation(
     variables |= {"points": ((), len(pattern)), "mnn": ((), linkage.mnn)}
     coordinates: dict[str, Any] = {"r": (("r",), r)}
     if pattern.window.periodic:
-        at_wrap = _curves(linkage, np.array([linkage.wrap_radius]))
         variables["wrap_radius"] = ((), linkage.wrap_radius)
-        variables |= {f"{name}_at_wrap": ((), at_wrap[name][0]) for name in ("largest", "chi")}
     if len(sizes_at):
         variables["size_count"] = (("size_r", "size"), linkage.histogram(unit * sizes_at, SIZE_EDGES))
         coordinates["size_r"], coordinates["size"] = (("size_r",), sizes_at), (("size",), SIZE_EDGES[:-1])
@@ -75,22 +73,23 @@ def measure_percolation(
     return Measurement(variables, coordinates)
 
 
-def measure_filling(pattern: Pattern, fractions: ArrayLike, filling: float) -> Measurement:
-    """Appendix C: discs of one size arrive until they reach the filling factor `filling` on average.
+def measure_filling(pattern: Pattern, filling: ArrayLike) -> Measurement:
+    """Appendix C: discs of one size arrive, and are measured at each of these mean filling factors.
 
-    Takes a grand-canonical Poisson pattern in the plane, and stops to measure at these `fractions` of it.
+    Takes a grand-canonical Poisson pattern in the plane, all of which has arrived at the highest filling.
     """
-    fractions = np.asarray(fractions, float)
-    diameter = np.array([2 * math.sqrt(filling / math.pi)])
+    filling = np.asarray(filling, float)
+    diameter = np.array([2 * math.sqrt(filling.max() / math.pi)])
     columns = []
-    for fraction in fractions:
+    for fraction in filling / filling.max():
         arrived = Pattern(pattern.points[pattern.marks["arrival"] < fraction], pattern.window, copy=False)
         linkage = link(arrived, float(diameter[0]), stops=diameter)
-        largest, _, chi, _ = (curve[0] for curve in _curves(linkage, diameter).values())
+        curves = _curves(linkage, diameter)
+        largest, chi = curves["largest"][0], curves["chi"][0]
         columns.append((largest / max(len(arrived), 1), chi, np.nan_to_num(diameter[0] / linkage.mnn)))
     rows = zip(("strength", "chi", "diameter_in_mnn"), np.transpose(columns), strict=True)
     return Measurement(
-        {name: (("filling",), row) for name, row in rows}, {"filling": (("filling",), filling * fractions)}
+        {name: (("filling",), row) for name, row in rows}, {"filling": (("filling",), filling)}
     )
 
 
@@ -103,6 +102,7 @@ def _curves(linkage: Linkage, r: np.ndarray) -> dict[str, np.ndarray]:
         "clusters": clusters,
         "chi": others / np.maximum(linkage.count - largest, 1),
         "chi_per_point": others / max(linkage.count, 1),
+        "squares": squares,
     }
 
 

@@ -1,0 +1,216 @@
+# The whole study. Override any key with --config or --configfile; docs/configuration.md lists them all.
+
+scale: default # smoke: a quick check. default: minutes on two cores. paper: the papers' sizes, for a cluster
+seed: 1
+resamples: 300 # bootstrap replicas behind each error bar
+batch_coordinates: 1e8 # numbers in a job's pattern file, at 8 bytes each; results do not depend on it
+
+# Each series is one process at several sizes N.
+#   r, sizes_at    radii of the curves and of the cluster-size distributions, in mean nearest-neighbour
+#                  distances. They are dense near the transition, which narrows as N grows.
+#   realisations   patterns of each size, but no more than make up `points` points
+percolation:
+  # Poisson points in open boxes, as in the paper: Figs. 1-4 and D1-D4.
+  open_d2:
+    r:
+      - {from: 1, to: 3, step: 0.025}
+      - {from: 2.3, to: 2.5, step: 0.005}
+      - {from: 2.38, to: 2.41, step: 0.001}
+      - {from: 2.395, to: 2.399, step: 0.0002}
+    sizes_at:
+      - 1.5
+      - {from: 2.2, to: 2.6, step: 0.04}
+      - {from: 2.38, to: 2.41, step: 0.002}
+      - 3
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 3e3, 1e4, 3e4, 1e5, 1e6], realisations: 3000, points: 2e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7, 1e8], realisations: 1e4, points: 1e11}
+  open_d3:
+    r:
+      - {from: 1, to: 2, step: 0.02}
+      - {from: 1.5, to: 1.64, step: 0.004}
+      - {from: 1.56, to: 1.574, step: 0.0005}
+    sizes_at:
+      - {from: 1.48, to: 1.68, step: 0.02}
+      - {from: 1.556, to: 1.576, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 3e3, 1e4, 3e4, 1e5], realisations: 2000, points: 1e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e4, points: 1e10}
+  open_d4:
+    r:
+      - {from: 1, to: 1.6, step: 0.01}
+      - {from: 1.28, to: 1.36, step: 0.002}
+      - {from: 1.312, to: 1.326, step: 0.0005}
+    sizes_at:
+      - {from: 1.26, to: 1.4, step: 0.02}
+      - {from: 1.306, to: 1.33, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 3e3, 1e4, 3e4, 1e5], realisations: 1500, points: 5e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e4, points: 1e10}
+  open_d5:
+    r:
+      - {from: 0.9, to: 1.4, step: 0.01}
+      - {from: 1.17, to: 1.24, step: 0.002}
+      - {from: 1.2, to: 1.212, step: 0.0005}
+    sizes_at:
+      - {from: 1.14, to: 1.28, step: 0.02}
+      - {from: 1.19, to: 1.216, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 4e3, 16e3, 64e3], realisations: 1000, points: 2e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e4, points: 1e10}
+  open_d6:
+    r:
+      - {from: 0.9, to: 1.3, step: 0.01}
+      - {from: 1.1, to: 1.17, step: 0.002}
+      - {from: 1.128, to: 1.142, step: 0.0005}
+    sizes_at:
+      - {from: 1.08, to: 1.2, step: 0.02}
+      - {from: 1.12, to: 1.146, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 4e3, 16e3, 64e3], realisations: 1000, points: 2e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e4, points: 1e10}
+  open_d7:
+    r:
+      - {from: 0.9, to: 1.24, step: 0.01}
+      - {from: 1.06, to: 1.13, step: 0.002}
+      - {from: 1.086, to: 1.104, step: 0.0005}
+    sizes_at:
+      - {from: 1.04, to: 1.16, step: 0.02}
+      - {from: 1.076, to: 1.106, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 3e3, 1e4, 3e4], realisations: 600, points: 1e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e4, points: 1e10}
+
+  # A Poisson number of points on tori, for the best estimates. Radii are in the MNN of an endless pattern.
+  torus_d2:
+    r: {from: 2.3, to: 2.5, step: 0.004}
+    sizes_at:
+      - {from: 2.3, to: 2.5, step: 0.05}
+      - {from: 2.39, to: 2.404, step: 0.002}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [400, 1600, 6400, 25600, 1e5, 1e6], realisations: 24000, points: 3.6e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
+  torus_d3:
+    r: {from: 1.53, to: 1.62, step: 0.002}
+    sizes_at:
+      - {from: 1.53, to: 1.61, step: 0.02}
+      - {from: 1.562, to: 1.57, step: 0.001}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1000, 4000, 16000, 64000, 256000], realisations: 20000, points: 4.5e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
+  torus_d4:
+    r: {from: 1.3, to: 1.36, step: 0.001}
+    sizes_at:
+      - {from: 1.3, to: 1.36, step: 0.02}
+      - {from: 1.318, to: 1.328, step: 0.001}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1000, 4000, 16000, 64000], realisations: 10000, points: 1.8e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
+  torus_d5:
+    r: {from: 1.19, to: 1.25, step: 0.001}
+    sizes_at:
+      - {from: 1.19, to: 1.25, step: 0.02}
+      - {from: 1.208, to: 1.22, step: 0.001}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1000, 4000, 16000, 64000], realisations: 2000, points: 2.4e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
+  torus_d6:
+    r: {from: 1.13, to: 1.19, step: 0.001}
+    sizes_at:
+      - {from: 1.13, to: 1.19, step: 0.02}
+      - {from: 1.144, to: 1.16, step: 0.001}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1000, 3000, 10000, 30000], realisations: 1000, points: 1.2e6}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
+  torus_d7:
+    r: {from: 1.09, to: 1.15, step: 0.001}
+    sizes_at:
+      - {from: 1.09, to: 1.15, step: 0.02}
+      - {from: 1.11, to: 1.126, step: 0.001}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1000, 3000, 10000, 30000], realisations: 500, points: 6e5}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
+
+  # Fig. B1: exactly N points on a torus.
+  periodic:
+    r:
+      - {from: 1, to: 3, step: 0.025}
+      - {from: 2.3, to: 2.5, step: 0.005}
+    sizes_at:
+      - {from: 2.2, to: 2.6, step: 0.04}
+      - {from: 2.38, to: 2.42, step: 0.004}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 1e4, 1e5], realisations: 2000, points: 8e6}
+    paper: {N: [1e3, 1e4, 1e5], realisations: 1e4, points: 1e8}
+
+  # Fig. C1: discs arrive in a box. 1250 of them at the filling pi / 2 are discs of radius 1 in a box of side 50.
+  filling:
+    filling: [{from: 0.6, to: 1.52, step: 0.04}, 1.5708]
+    smoke: {N: 1250, realisations: 16}
+    default: {N: 1250, realisations: 800}
+    paper: {N: 1250, realisations: 5000}
+
+  # Fig. 5.
+  voids:
+    parameters: {voids: 20, min_radius: 0.05, max_radius: 0.1} # radii as fractions of the side
+    r:
+      - {from: 1, to: 3.2, step: 0.025}
+      - {from: 2.3, to: 2.6, step: 0.005}
+    sizes_at:
+      - {from: 2.2, to: 2.8, step: 0.05}
+      - {from: 2.36, to: 2.44, step: 0.01}
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [3e3, 1e4, 3e4, 1e5], realisations: 1500, points: 1.2e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
+
+  # Fig. 6.
+  gaussian:
+    parameters: {sigma: 20}
+    r:
+      - {from: 0.5, to: 2, step: 0.025}
+      - {from: 1.15, to: 1.4, step: 0.005}
+    sizes_at:
+      - 0.8
+      - {from: 1.2, to: 1.3, step: 0.01}
+      - {from: 1.3, to: 1.6, step: 0.03}
+      - 2
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1500, points: 1.2e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
+  exponential:
+    parameters: {rate: 1, height: 1} # the strip's height, in units of 1 / rate
+    r:
+      - {from: 0.5, to: 2, step: 0.025}
+      - {from: 1.15, to: 1.4, step: 0.005}
+    sizes_at:
+      - 0.8
+      - {from: 1.2, to: 1.3, step: 0.01}
+      - {from: 1.3, to: 1.6, step: 0.03}
+      - 2
+    smoke: {N: [250, 500, 1000], realisations: 24}
+    default: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1500, points: 1.2e7}
+    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
+
+  # Fig. 7: N / offspring parents, near the number that Eq. 9 gives for each sigma.
+  thomas:
+    parameters: {offspring: 10, sigma: 9, side: 1000}
+    r: {from: 1, to: 4.6, step: 0.025}
+    sizes_at: {from: 2.8, to: 4, step: 0.05}
+    tau_sizes: [30, 1000]
+    smoke: {N: 1e4, realisations: 8}
+    default: {N: 1e4, realisations: 2000}
+    paper: {N: 1e4, realisations: 1e4}
+  thomas_large:
+    parameters: {offspring: 10, sigma: 3, side: 1000}
+    r: {from: 1, to: 4.6, step: 0.025}
+    sizes_at: {from: 2.8, to: 4, step: 0.05}
+    smoke: {N: 1e5, realisations: 4}
+    default: {N: 1e5, realisations: 80}
+    paper: {N: 1e5, realisations: 1e4}
+  thomas_rich:
+    parameters: {offspring: 40, sigma: 6, side: 1000}
+    r: {from: 1, to: 4.6, step: 0.025}
+    sizes_at: {from: 2.8, to: 4, step: 0.05}
+    smoke: {N: 1e5, realisations: 4}
+    default: {N: 1e5, realisations: 80}
+    paper: {N: 1e5, realisations: 1e4}

@@ -1,0 +1,18 @@
+# For --software-deployment-method conda. A test keeps this list in step with pyproject.toml.
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - matplotlib>=3.9
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - platformdirs>=4.0
+  - pydantic>=2.8
+  - ruamel.yaml>=0.18
+  - scipy>=1.13
+  - snakemake>=9.0
+  - xarray>=2025.1

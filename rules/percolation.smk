@@ -1,0 +1,3 @@
+rule percolation:
+    input:
+        expand("results/datasets/{series}_fit.nc", series=GRID),

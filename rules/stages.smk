@@ -1,0 +1,69 @@
+# The stages that every series passes through, whatever its process and measure.
+
+
+rule simulate_batch:
+    output:
+        temp("results/simulated/{series}/{cell}/{start}-{stop}.patterns"),
+    log:
+        "results/logs/simulate_batch/{series}/{cell}/{start}-{stop}.log",
+    group:
+        "batch"
+    conda:
+        ENVIRONMENT
+    params:
+        simulation=simulation,
+    script:
+        "../workflow_scripts/simulate_batch.py"
+
+
+rule measure_batch:
+    input:
+        rules.simulate_batch.output,
+    output:
+        MEASURE_FILE,
+    log:
+        "results/logs/measure_batch/{series}/{cell}/{start}-{stop}.log",
+    # Measuring before simulating more keeps few pattern files on disk.
+    priority: 1
+    group:
+        "batch"
+    conda:
+        ENVIRONMENT
+    params:
+        # The pattern file is gone by the next run, so this job has to notice a new seed or sampler itself.
+        simulation=simulation,
+        measurement=measurement,
+    script:
+        "../workflow_scripts/measure_batch.py"
+
+
+rule collect_series:
+    input:
+        unpack(measure_files),
+    output:
+        "results/datasets/{series}.nc",
+    log:
+        "results/logs/collect_series/{series}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=code("collect_series.py"),
+    script:
+        "../workflow_scripts/collect_series.py"
+
+
+rule fit_series:
+    input:
+        rules.collect_series.output,
+    output:
+        "results/datasets/{series}_fit.nc",
+    log:
+        "results/logs/fit_series/{series}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        method=lambda wildcards: GRID[wildcards.series].design.fit,
+        settings=lambda wildcards: GRID[wildcards.series].fit_settings,
+        code=code("fit_series.py"),
+    script:
+        "../workflow_scripts/fit_series.py"

@@ -1,0 +1,52 @@
+"""Reading values and peaks off replicas of a curve."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+TOP = 0.75  # a peak is fitted where the curve exceeds this share of its maximum
+
+
+class Peak(NamedTuple):
+    position: np.ndarray
+    height: np.ndarray
+    width: np.ndarray  # the full width at half height
+
+
+def peak(x: np.ndarray, curves: np.ndarray) -> Peak:
+    """Of each curve, by a cubic through its top. NaN where the range of x does not hold what is asked for."""
+    return Peak(*np.transpose([_peak(x, y) for y in curves]))
+
+
+def _peak(x: np.ndarray, y: np.ndarray) -> tuple[float, float, float]:
+    summit = int(y.argmax())
+    if not 2 <= summit < len(x) - 2:
+        return np.nan, np.nan, np.nan
+    high = np.flatnonzero(y >= TOP * y[summit])
+    top = slice(min(high[0], summit - 2), max(high[-1], summit + 2) + 1)
+    # Weights make the fit independent of how densely each stretch of x is sampled.
+    cubic = np.polyfit(x[top] - x[summit], y[top], 3, w=np.sqrt(np.gradient(x[top])))
+    fine = np.linspace(x[top][0], x[top][-1], 2001)
+    fitted = np.polyval(cubic, fine - x[summit])
+    position, height = fine[fitted.argmax()], fitted.max()
+    above = np.flatnonzero(y >= height / 2)
+    if len(above) == 0 or above[0] == 0 or above[-1] == len(x) - 1:
+        return position, height, np.nan
+    rising, falling = [above[0] - 1, above[0]], [above[-1] + 1, above[-1]]
+    left, right = (np.interp(height / 2, y[edge], x[edge]) for edge in (rising, falling))
+    return position, height, right - left
+
+
+def value_at(x: np.ndarray, curves: np.ndarray, where: np.ndarray) -> np.ndarray:
+    """Each curve at its own `where`, by a spline. NaN outside the range of x."""
+    if len(x) < 2:
+        return np.full(len(curves), np.nan)
+    weights = CubicSpline(x, np.eye(len(x)), extrapolate=False)(where)
+    return np.einsum("rx,rx->r", weights, curves)
+
+
+def counts_at(x: np.ndarray, histograms: np.ndarray, where: np.ndarray) -> np.ndarray:
+    """Each replica's histogram at its own `where`. Linear, since a spline could make counts negative."""
+    weights = np.array([np.interp(where, x, row, left=np.nan, right=np.nan) for row in np.eye(len(x))])
+    return np.einsum("xr,rxs->rs", weights, histograms)

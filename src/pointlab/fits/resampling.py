@@ -1,0 +1,85 @@
+"""The bootstrap over blocks of realisations, and the error bars that come from it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+
+class Ensemble:
+    """The realisations of one grid cell, and resamples of them that all its statistics share."""
+
+    def __init__(self, cell: xr.Dataset, resamples: int, rng: np.random.Generator) -> None:
+        self.data = cell.isel(block=np.flatnonzero(cell.realisations.values))
+        blocks = self.data.sizes["block"]
+        # Drawing one block fewer than there are removes the bootstrap's bias towards a small variance.
+        draws = rng.multinomial(blocks - 1, np.full(blocks, 1 / blocks), resamples)
+        self._draws = np.vstack([np.ones(blocks), draws])
+
+    def mean(self, name: str) -> np.ndarray:
+        """Replicas of a variable's mean."""
+        if "realisation" in self.data[name].dims:
+            values, blocks = self._scalars(name)
+            totals = np.bincount(blocks, values, self._draws.shape[1])
+            return self._draws @ totals / (self._draws @ self.data.realisations.values)
+        weights = self._draws * self.data.realisations.values
+        return np.tensordot(weights / weights.sum(axis=1, keepdims=True), self.data[name].values, axes=1)
+
+    def quantiles(self, name: str, levels: np.ndarray) -> np.ndarray:
+        """Replicas of a scalar's quantiles."""
+        values, blocks = self._scalars(name)
+        order = values.argsort()
+        values, blocks, rows = values[order], blocks[order], []
+        for draws in self._draws:
+            weights = draws[blocks]
+            middles, drawn = weights.cumsum() - weights / 2, weights > 0
+            rows.append(np.interp(levels * weights.sum(), middles[drawn], values[drawn]))
+        return np.array(rows)
+
+    def _scalars(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        blocks = self.data.block_of.values
+        present = np.isfinite(blocks)
+        return self.data[name].values[present], blocks[present].astype(int)
+
+
+def spread(replicas: np.ndarray) -> np.ndarray:
+    """The standard error. NaN where a third of the resamples or more gave no value."""
+    resamples = replicas[1:]
+    valid = np.isfinite(resamples)
+    count = valid.sum(axis=0)
+    mean = np.where(valid, resamples, 0).sum(axis=0) / np.maximum(count, 1)
+    variance = (np.where(valid, resamples - mean, 0) ** 2).sum(axis=0) / np.maximum(count - 1, 1)
+    return np.where(3 * count > 2 * len(resamples), np.sqrt(variance), np.nan)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A number with two errors: from resampling, and from the drift between reasonable ways to fit it."""
+
+    replicas: np.ndarray
+    drift: float = 0.0
+    by_smallest: np.ndarray | None = None  # replicas over the smallest size that the fit keeps
+
+    @property
+    def value(self) -> float:
+        return float(self.replicas[0])
+
+    @property
+    def statistical(self) -> float:
+        return float(spread(self.replicas))
+
+    @property
+    def error(self) -> float:
+        return math.hypot(self.statistical, self.drift)
+
+    def rescaled(self, factor: float, offset: float = 0.0) -> "Estimate":
+        by_smallest = None if self.by_smallest is None else offset + factor * self.by_smallest
+        return Estimate(offset + factor * self.replicas, abs(factor) * self.drift, by_smallest)
+
+
+def largest_shift(value: float, alternatives: Iterable[float]) -> float:
+    """How far the other fits stray. NaN if there is none, as the drift is then unknown."""
+    shifts = [abs(other - value) for other in alternatives if math.isfinite(other - value)]
+    return float(max(shifts, default=math.nan))

@@ -1,0 +1,9 @@
+from pointlab.files import write_patterns
+from pointlab.processes.catalogue import Cell
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]):
+    simulation = snakemake.params.simulation
+    cell = Cell(**simulation["cell"])
+    batch = range(int(snakemake.wildcards.start), int(snakemake.wildcards.stop))
+    write_patterns(snakemake.output[0], (cell.realise(simulation["seed"], index) for index in batch))
