@@ -1,11 +1,11 @@
 import json
 
-import naive
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import naive
 import pointlab as pl
 from pointlab.kernels import linkage, spanning
 from pointlab.measures.percolation import measure_filling
@@ -114,9 +114,7 @@ def hostile_points(kind, count, rng):
         "diagonal": np.repeat(rng.random((count, 1)), 2, axis=1),
         "uniform": rng.random((count, 2)),
         "clump in a ring": 0.5
-        + np.vstack(
-            [0.3 * np.column_stack([np.cos(angle), np.sin(angle)]), 1e-9 * rng.random((count // 2, 2))]
-        ),
+        + np.vstack([0.3 * np.column_stack([np.cos(angle), np.sin(angle)]), 1e-9 * rng.random((count // 2, 2))]),
     }[kind]
 
 
@@ -124,9 +122,7 @@ def hostile_points(kind, count, rng):
 @pytest.mark.parametrize("kind", ["copies", "clump and outlier", "diagonal", "uniform", "clump in a ring"])
 def test_a_radius_that_spans_the_window_needs_no_list_of_all_pairs(kind, periodic):
     count = 100_000  # 5e9 pairs
-    pattern = pl.Pattern(
-        hostile_points(kind, count, np.random.default_rng(0)), pl.Box([0, 0], [1, 1], periodic)
-    )
+    pattern = pl.Pattern(hostile_points(kind, count, np.random.default_rng(0)), pl.Box([0, 0], [1, 1], periodic))
     result = pl.percolation(pattern, [0, 2, np.inf])
     assert result.clusters.values.tolist() == [len(np.unique(pattern.points, axis=0)), 1, 1]
     assert result.largest[-1] == count

@@ -86,11 +86,7 @@ def cluster_roots(pattern: Pattern, r: float) -> np.ndarray:
 
 def region_of(pattern: Pattern) -> Region:
     window = pattern.window
-    return (
-        Region(window.lower.copy(), window.sides, True)
-        if window.periodic
-        else bounding_region(pattern.points)
-    )
+    return Region(window.lower.copy(), window.sides, True) if window.periodic else bounding_region(pattern.points)
 
 
 def _likely_mnn_bound(pattern: Pattern) -> float:

@@ -20,14 +20,10 @@ def nearest_distances(cells: Cells, queries: np.ndarray, guess: float, budget: i
 
 
 @helper
-def _cell_range(
-    offset: float, half: float, inverse_width: float, count: int, periodic: bool
-) -> tuple[int, int]:
+def _cell_range(offset: float, half: float, inverse_width: float, count: int, periodic: bool) -> tuple[int, int]:
     """The first and last cell within `half` of `offset`. On a torus they may lie in the next image."""
     if not periodic:
-        return cell_along(offset - half, inverse_width, count), cell_along(
-            offset + half, inverse_width, count
-        )
+        return cell_along(offset - half, inverse_width, count), cell_along(offset + half, inverse_width, count)
     middle, spread = offset * inverse_width, min(half * inverse_width, 0.5 * SLACK * count)
     return math.floor(middle - spread), math.floor(middle + spread)
 
@@ -64,9 +60,7 @@ def _search(
         i, radius, found = uintp(queries[q]), guess, False
         while not found:
             best, k = radius * radius, 0
-            cell[0], last[0] = _cell_range(
-                points[i, 0] - lower[0], radius * SLACK, inverse[0], shape[0], periodic
-            )
+            cell[0], last[0] = _cell_range(points[i, 0] - lower[0], radius * SLACK, inverse[0], shape[0], periodic)
             while k >= 0:
                 here, count = cell[k], shape[k]
                 if here > last[k]:

@@ -140,9 +140,7 @@ def _list_candidates(stretches: np.ndarray, count: int, out: np.ndarray) -> int:
 
 
 @helper
-def _keep_close(
-    d: int, cells: Cells, pairs: np.ndarray, count: int, limit: float, squared: np.ndarray
-) -> int:
+def _keep_close(d: int, cells: Cells, pairs: np.ndarray, count: int, limit: float, squared: np.ndarray) -> int:
     """Two loops, since an open box needs half the arithmetic and most of the time is spent here."""
     flat, sides, kept = cells.points.reshape(-1), cells.sides, uintp(0)
     for c in range(uintp(0 if cells.periodic else count)):

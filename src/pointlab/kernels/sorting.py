@@ -9,9 +9,7 @@ MOST_BITS = 14
 
 
 @helper
-def argsort(
-    values: np.ndarray, count: int, scratch: np.ndarray, digits: np.ndarray, order: np.ndarray
-) -> None:
+def argsort(values: np.ndarray, count: int, scratch: np.ndarray, digits: np.ndarray, order: np.ndarray) -> None:
     """Order the first `count` values. `scratch` has two rows like `order`; `digits` has 2^MOST_BITS."""
     if count == 0:
         return
@@ -36,9 +34,7 @@ def argsort(
 
 
 @helper
-def _sort_by_digit(
-    scratch: np.ndarray, row: int, count: int, shift: int, bits: int, digits: np.ndarray
-) -> None:
+def _sort_by_digit(scratch: np.ndarray, row: int, count: int, shift: int, bits: int, digits: np.ndarray) -> None:
     """A counting sort from one row of `scratch` into the other."""
     source, target, mask = uintp(row), uintp(1 - row), uintp((1 << bits) - 1)
     for digit in range(uintp(1 << bits)):

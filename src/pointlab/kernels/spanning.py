@@ -41,9 +41,7 @@ def search_budget(points: np.ndarray) -> int:
     return count * (200 + 10 * 3 ** (dimension - 1))
 
 
-def span_by_cells(
-    points: np.ndarray, region: Region, reach: float, stops: np.ndarray | None
-) -> Spanning | None:
+def span_by_cells(points: np.ndarray, region: Region, reach: float, stops: np.ndarray | None) -> Spanning | None:
     """The forest out to `reach`, or None. Given `stops`, its history need only be right at those distances."""
     count, dimension = points.shape
     longest = region.sides.min() / 2 if region.periodic else region.sides.sum()

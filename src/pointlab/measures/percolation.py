@@ -18,9 +18,7 @@ if TYPE_CHECKING:
 SIZE_EDGES = np.unique(np.round(2 ** np.arange(0, math.log2(checks.MAX_POINTS) + 0.5, 0.25)).astype(np.int64))
 
 
-def percolation(
-    pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike = (), unit: float | str = 1.0
-) -> "xr.Dataset":
+def percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike = (), unit: float | str = 1.0) -> "xr.Dataset":
     """The clusters at each linking distance `r`, all from one pass.
 
     Over `r`: `largest` (in points), `clusters`, `chi`, `chi_per_point`, and `squares`, the sum of size^2 over
@@ -51,9 +49,7 @@ def cluster_labels(pattern: Pattern, r: float) -> np.ndarray:
     return (np.cumsum(first[roots] == index) - 1)[first[roots]]
 
 
-def measure_percolation(
-    pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike, unit: float | str
-) -> Measurement:
+def measure_percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike, unit: float | str) -> Measurement:
     r, sizes_at = np.asarray(r, float), np.asarray(sizes_at, float)
     asked = np.concatenate([r, sizes_at])
     if isinstance(unit, str):
@@ -88,9 +84,7 @@ def measure_filling(pattern: Pattern, filling: ArrayLike) -> Measurement:
         largest, chi = curves["largest"][0], curves["chi"][0]
         columns.append((largest / max(len(arrived), 1), chi, np.nan_to_num(diameter[0] / linkage.mnn)))
     rows = zip(("strength", "chi", "diameter_in_mnn"), np.transpose(columns), strict=True)
-    return Measurement(
-        {name: (("filling",), row) for name, row in rows}, {"filling": (("filling",), filling)}
-    )
+    return Measurement({name: (("filling",), row) for name, row in rows}, {"filling": (("filling",), filling)})
 
 
 def _curves(linkage: Linkage, r: np.ndarray) -> dict[str, np.ndarray]:
@@ -108,6 +102,4 @@ def _curves(linkage: Linkage, r: np.ndarray) -> dict[str, np.ndarray]:
 
 def _check_pattern(pattern: Any) -> None:
     if not isinstance(pattern, Pattern):
-        raise ValueError(
-            f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}"
-        )
+        raise ValueError(f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}")

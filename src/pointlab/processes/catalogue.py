@@ -4,7 +4,7 @@ import functools
 import hashlib
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from numbers import Real
 from typing import Any
 
@@ -36,11 +36,8 @@ class Cell:
     @classmethod
     def of(cls, distribution: str, dimension: Any, N: Any, periodic: Any = None, **parameters: Any) -> "Cell":
         if not isinstance(distribution, str) or distribution not in PROCESSES:
-            raise ValueError(
-                f"unknown distribution {distribution!r}; {checks.suggest(distribution, PROCESSES)}"
-            )
-        signature = inspect.signature(PROCESSES[distribution]).parameters
-        defaults = {name: p.default for name, p in signature.items() if p.kind is p.KEYWORD_ONLY}
+            raise ValueError(f"unknown distribution {distribution!r}; {checks.suggest(distribution, PROCESSES)}")
+        signature, defaults = inspect.signature(PROCESSES[distribution]).parameters, _defaults(distribution)
         for name in parameters.keys() - defaults.keys():
             raise ValueError(f"{distribution} has no parameter {name!r}; {checks.suggest(name, defaults)}")
         changed = {name: _canonical(value) for name, value in sorted(parameters.items())}
@@ -49,11 +46,7 @@ class Cell:
             checks.whole_number("dimension", dimension, 1, checks.MAX_DIMENSION),
             checks.whole_number("N", N, 1, checks.MAX_POINTS),
             checks.flag("periodic", signature["periodic"].default if periodic is None else periodic),
-            tuple(
-                (name, value)
-                for name, value in changed.items()
-                if repr(value) != repr(_canonical(defaults[name]))
-            ),
+            tuple((name, value) for name, value in changed.items() if repr(value) != repr(_canonical(defaults[name]))),
         )
 
     @functools.cached_property
@@ -63,13 +56,15 @@ class Cell:
         extras = (f"{name}{'_' * isinstance(value, str)}{value}" for name, value in self.parameters)
         return "-".join([self.distribution, f"d{self.dimension}", f"N{self.N}", box, *extras])
 
+    def describe(self) -> dict[str, Any]:
+        """The cell with all its parameters, defaults too, as result files record it."""
+        return asdict(self) | {"parameters": _defaults(self.distribution) | dict(self.parameters)}
+
     def realise(self, seed: int | None, index: int) -> Pattern:
         """The realisation with this index. Its stream depends on the seed, the cell and the index alone."""
         fingerprint = int.from_bytes(hashlib.sha256(self.name.encode()).digest()[:16], "big")
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(fingerprint, index)))
-        return PROCESSES[self.distribution](
-            rng, self.dimension, self.N, self.periodic, **dict(self.parameters)
-        )
+        return PROCESSES[self.distribution](rng, self.dimension, self.N, self.periodic, **dict(self.parameters))
 
 
 def simulate(
@@ -89,6 +84,10 @@ def simulate(
     cell = Cell.of(distribution, dimension, N, periodic, **parameters)
     seed = None if seed is None else checks.whole_number("seed", seed, 0)
     return cell.realise(seed, checks.whole_number("realisation", realisation, 0))
+
+
+def _defaults(distribution: str) -> dict[str, Any]:
+    return dict(PROCESSES[distribution].__kwdefaults__ or {})
 
 
 def _canonical(value: Any) -> Any:

@@ -32,9 +32,7 @@ def poisson(
     side = N ** (1 / dimension)
     count = N if ensemble == "canonical" else int(rng.poisson(N))
     marks = {} if ensemble == "canonical" else {"arrival": rng.random(count)}
-    return Pattern(
-        uniform_points(rng, count, dimension, side), cube(side, dimension, periodic), marks, copy=False
-    )
+    return Pattern(uniform_points(rng, count, dimension, side), cube(side, dimension, periodic), marks, copy=False)
 
 
 def voids(
@@ -60,9 +58,7 @@ def voids(
         if free >= 0.01:
             break
     else:
-        raise ValueError(
-            f"{count} voids of radius {min_radius} to {max_radius} fill the box; use fewer or smaller"
-        )
+        raise ValueError(f"{count} voids of radius {min_radius} to {max_radius} fill the box; use fewer or smaller")
     points, filled = np.empty((N, dimension)), 0
     while filled < N:
         trials = rng.random((min(int((N - filled) / free) + 100, 30_000), dimension))

@@ -64,5 +64,7 @@ def expand_grid(config: Config) -> dict[str, Series]:
             fit_settings["tau_sizes"] = section.tau_sizes
         realisations = {cell: effort.realisations_at(cell.N) for cell in cells}
         full_name = f"percolation_{name}"
-        grid[full_name] = Series(full_name, design, realisations, measure_settings, fit_settings, config.batch_coordinates)
+        grid[full_name] = Series(
+            full_name, design, realisations, measure_settings, fit_settings, config.batch_coordinates
+        )
     return grid

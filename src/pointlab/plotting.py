@@ -1,0 +1,103 @@
+"""The one style of all figures."""
+
+import contextlib
+import math
+import string
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pointlab.files import whole_file
+
+PAGE_WIDTH, COLUMN_WIDTH = 7.0, 3.4  # inches
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
+MARKERS = "osD^v<>p"
+GUIDE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
+STYLE: Any = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 1.6,
+    "legend.columnspacing": 1.2,
+    "legend.labelspacing": 0.25,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+
+
+@contextlib.contextmanager
+def figure(
+    outputs: Any, rows: int, columns: int, height: float, width: float = PAGE_WIDTH
+) -> Iterator[tuple[Figure, np.ndarray]]:
+    """A grid of panels, which are then lettered and saved to `outputs.pdf` and `outputs.png`."""
+    with mpl.rc_context(STYLE):
+        page = Figure((width, height), layout="constrained")
+        panels = page.subplots(rows, columns, squeeze=False)
+        yield page, panels.squeeze()
+        for letter, panel in zip(string.ascii_lowercase, panels.flat if panels.size > 1 else (), strict=False):
+            panel.set_title(rf"$\mathbf{{({letter})}}$  {panel.get_title('left')}")
+        for axes in page.findobj(Axes):
+            _mark_if_empty(axes)
+        with whole_file(outputs.png) as scratch:
+            page.savefig(scratch, format="png")
+        page.set_layout_engine("none")  # the layout is settled, and is the slow part
+        with whole_file(outputs.pdf) as scratch:
+            page.savefig(scratch, format="pdf", dpi=400, metadata={"CreationDate": None})
+
+
+def _mark_if_empty(axes: Axes) -> None:
+    """Too few sizes or realisations give no estimate, and the panel says so."""
+    if not np.isfinite(axes.dataLim.get_points()).all():
+        axes.set(xscale="linear", yscale="linear", xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "too few data", transform=axes.transAxes, ha="center", va="center")
+
+
+def inset(panel: Axes, bounds: tuple[float, float, float, float]) -> Axes:
+    """Small axes at (left, bottom, width, height) within a panel."""
+    with mpl.rc_context({"axes.labelsize": 8, "axes.labelpad": 1, "xtick.labelsize": 7, "ytick.labelsize": 7}):
+        axes = panel.inset_axes(bounds)
+    axes.tick_params(labelsize=7, pad=2)
+    axes.set_in_layout(False)
+    return axes
+
+
+def ordered_colours(count: int) -> np.ndarray:
+    """From light to dark, for values that have an order."""
+    return mpl.colormaps["viridis"](np.linspace(0, 0.85, count))[::-1]
+
+
+def legend_above(page: Figure, panel: Axes, columns: int = 8) -> None:
+    """One legend for the page, outside the panels, where it can hide nothing."""
+    page.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+
+
+def scientific(number: float) -> str:
+    """For mathtext: 250, 10^{4} or 3\\times10^{4}."""
+    power = math.floor(math.log10(number))
+    mantissa = f"{number / 10**power:.6g}"
+    if power < 3 or len(mantissa) > 4:
+        return f"{number:.0f}"
+    return rf"10^{{{power}}}" if mantissa == "1" else rf"{mantissa}{{\times}}10^{{{power}}}"
+
+
+def band(axes: Axes, x: Sequence[float], y: Any, error: Any, **style: Any) -> None:
+    """A curve with one standard error shaded to either side."""
+    (line,) = axes.plot(x, y, **style)
+    axes.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0)

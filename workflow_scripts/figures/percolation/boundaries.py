@@ -1,0 +1,23 @@
+"""Fig. B1: open against periodic boxes."""
+
+import panels
+from pointlab.plotting import figure, legend_above
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (page, (left, right)):
+    open_box, torus = panels.read(snakemake.input).values()
+    curves = []
+    for on_torus, style in panels.by_size(torus):
+        in_box = panels.nearest_size(open_box, float(on_torus.N))
+        suffix = "" if in_box.N == on_torus.N else f" (open: {panels.size_label(in_box)})"
+        curves.append((in_box, {"color": style["color"]}))
+        curves.append((on_torus, {"color": style["color"], "linestyle": "--"}))
+        left.plot([], [], color=style["color"], label=style["label"] + suffix)
+    panels.transition(left, curves)
+    for curve, style in curves:
+        panels.distribution(right, curve, **style)
+    left.plot([], [], color="black", label="open")
+    left.plot([], [], color="black", linestyle="--", label="periodic")
+    left.set_title(rf"$\hat r_c = {panels.quoted(open_box, 'r_c')}$ open, ${panels.quoted(torus, 'r_c')}$ periodic")
+    right.set_title(r"each at its $\hat r_c$")
+    legend_above(page, left)

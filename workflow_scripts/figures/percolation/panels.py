@@ -1,0 +1,166 @@
+"""The kinds of panel that the percolation figures share."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+
+from pointlab.files import read_result
+from pointlab.plotting import GUIDE, MARKERS, PALETTE, band, inset, ordered_colours, scientific
+from pointlab.studies.percolation_results import estimate
+from pointlab.studies.scorecard import with_error
+
+R_LABEL = r"$\hat r = r\,/\,\mathrm{MNN}$"
+STRENGTH_LABEL = r"$P_\infty$"
+UPPER_LEFT, UPPER_RIGHT, LOWER_RIGHT = (0.17, 0.53, 0.36, 0.42), (0.64, 0.62, 0.33, 0.35), (0.63, 0.16, 0.33, 0.38)
+
+
+def read(inputs: Any) -> dict[str, xr.Dataset]:
+    return {name: read_result(path) for name, path in inputs.items()}
+
+
+def quoted(fit: xr.Dataset, quantity: str) -> str:
+    return with_error(*estimate(fit, quantity)).replace("n/a", r"\mathrm{n/a}")
+
+
+def size_label(one_size: xr.Dataset) -> str:
+    return f"$N = {scientific(int(one_size.N))}$"
+
+
+def nearest_size(fit: xr.Dataset, N: float) -> xr.Dataset:
+    return fit.isel(N=np.abs(np.log(fit.N.values / N)).argmin())
+
+
+def by_size(fit: xr.Dataset) -> list[tuple[xr.Dataset, dict[str, Any]]]:
+    """Each size with its colour and label."""
+    sizes = [fit.sel(N=N) for N in fit.N]
+    return [(s, {"color": c, "label": size_label(s)}) for s, c in zip(sizes, ordered_colours(len(sizes)), strict=True)]
+
+
+def transition(panel: Axes, curves: list[tuple[xr.Dataset, dict]], bounds: tuple = UPPER_LEFT) -> Axes:
+    """The largest cluster's share of the points, with the susceptibility in an inset, which is returned."""
+    small = inset(panel, bounds)
+    for curve, style in curves:
+        band(panel, curve.r, curve.strength_curve, curve.strength_curve_error, **style)
+        small.plot(curve.r, curve.chi_curve, **style, linewidth=0.8)
+    panel.set(xlabel=R_LABEL, ylabel=STRENGTH_LABEL, ylim=(0, 1), xmargin=0)
+    small.set(xlabel=r"$\hat r$", ylabel=r"$\chi$", yscale="log", xmargin=0)
+    small.set_ylim(bottom=1)
+    return small
+
+
+def mark_threshold(panel: Axes, fit: xr.Dataset) -> str:
+    """Draw the threshold, and return its text."""
+    panel.axvline(estimate(fit, "r_c")[0], color="0.5", linestyle=":", linewidth=0.8, zorder=0)
+    return rf"$\hat r_c = {quoted(fit, 'r_c')}$"
+
+
+def size_centres(fit: xr.Dataset) -> np.ndarray:
+    return np.sqrt(fit["size"] * (fit["size"] + fit.size_width - 1)).values
+
+
+def distribution(axes: Axes, one_size: xr.Dataset, probability: Any = None, **style: Any) -> None:
+    probability = one_size.size_probability if probability is None else probability
+    axes.plot(size_centres(one_size), probability.where(probability > 0), **style)
+    axes.set(xscale="log", yscale="log", xlabel="cluster size $S$", ylabel="$P(S)$")
+
+
+def distributions(panel: Axes, curves: list[tuple[xr.Dataset, dict]], fit: xr.Dataset) -> str:
+    """Cluster sizes at the threshold, with the slope of `fit` over the range it was fitted in; returns its text."""
+    for curve, style in curves:
+        distribution(panel, curve, **style)
+    largest, (tau, _) = fit.isel(N=-1), estimate(fit, "tau")
+    if np.isfinite(tau):
+        ends = largest.tau_sizes.values
+        start = np.interp(ends[0], size_centres(largest), largest.size_probability)
+        panel.plot(ends, 6 * start * (ends / ends[0]) ** -tau, **GUIDE)
+    return rf"$\tau = {quoted(fit, 'tau')}$"
+
+
+def three_regimes(panel: Axes, fit: xr.Dataset) -> None:
+    """An inset of the sizes below, at and above the threshold, for the size nearest to 10,000 points."""
+    one_size, small = nearest_size(fit, 10_000), inset(panel, UPPER_RIGHT)
+    below, above = (one_size.size_probability_by_r.isel(size_r=end) for end in (0, -1))
+    regimes = [(below, below.size_r), (one_size.size_probability, one_size.size_radius), (above, above.size_r)]
+    for (probability, r), colour, dashes in zip(regimes, PALETTE, ("--", "-", ":"), strict=False):
+        distribution(small, one_size, probability, color=colour, linestyle=dashes, label=f"{float(r):.3g}")
+    small.set(xlabel="$S$")
+    small.legend(
+        title=f"{size_label(one_size)}, $\\hat r$:",
+        loc="upper right",
+        bbox_to_anchor=(1, -0.25),
+        borderaxespad=0,
+        fontsize=7,
+        title_fontsize=7,
+    )
+    headroom(panel, 0.3)
+
+
+def headroom(panel: Axes, share: float) -> None:
+    """Extend a log-log panel up and to the right, to make room for an inset."""
+    (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
+    if min(left, bottom) > 0:
+        panel.set(
+            xlim=(left, right * (right / left) ** (share / 2)), ylim=(bottom, top * (top / bottom) ** (share / 2))
+        )
+
+
+def power_law(panel: Axes, fit: xr.Dataset, quantity: str) -> None:
+    """One of the three finite-size laws, with its fitted line."""
+    N, d = fit.N.values, int(fit.dimension)
+    y, error, sign, label, symbol = {
+        "beta_nu": (fit.largest / N, fit.largest_error / N, -1, STRENGTH_LABEL, r"\beta/\nu"),
+        "gamma_nu": (fit.chi, fit.chi_error, 1, r"$\chi$", r"\gamma/\nu"),
+        "D": (fit.largest, fit.largest_error, 1, r"$S_\infty$", "D"),
+    }[quantity]
+    panel.errorbar(N, y, error, fmt=MARKERS[0], capsize=1.5, elinewidth=0.7, markersize=3.5)
+    law, weights = N ** (sign * estimate(fit, quantity)[0] / d), (y / error) ** 2
+    panel.plot(N, law * float(np.exp((np.log(y / law) * weights).sum() / weights.sum())), **GUIDE)
+    panel.set(xscale="log", yscale="log", xlabel="$N$", ylabel=rf"{label} at $\hat r_c(N)$")
+    panel.set_title(f"$d = {d}$,  ${symbol} = {quoted(fit, quantity)}$")
+
+
+def collapse(panel: Axes, fit: xr.Dataset, name: str) -> None:
+    """Rescaled curves, over the range in which their mismatch is measured."""
+    for curve, style in by_size(fit):
+        y = curve[f"scaled_{name}"]
+        if name == "probability":
+            panel.plot(curve.scaled_size, y.where(y > 0), **style)
+        else:
+            near = abs(curve.scaled_r) <= 1.3 * fit.scaled_reach
+            panel.plot(curve.scaled_r[near], y[near], **style)
+    distance = r"$(\hat r - \hat r_c)\,N^{1/\nu d}$"
+    if name == "probability":
+        panel.set(xlabel=r"$S\,N^{-D/d}$", ylabel=r"$P(S)\,N^{\tau D/d}$", xscale="log", yscale="log")
+    else:
+        panel.set(
+            xlabel=distance, ylabel=r"$\chi\,N^{-\gamma/\nu d}$" if name == "chi" else r"$P_\infty N^{\beta/\nu d}$"
+        )
+        if np.isfinite(fit.scaled_reach):
+            panel.set_xlim(-fit.scaled_reach, fit.scaled_reach)
+    panel.set_title(f"$d = {int(fit.dimension)}$,  mismatch ${quoted(fit, f'mismatch_{name}')}$")
+
+
+def clusters(axes: Axes, snapshot: xr.Dataset, opacity: float = 1.0) -> None:
+    """Discs of diameter r, which touch where points link. The largest cluster alone is black."""
+    labels, diameter = snapshot.cluster.values, float(snapshot.r * snapshot.mnn)
+    rank = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+    colours = np.where(rank == 0, "#1A1A1A", np.array(PALETTE)[(rank - 1) % len(PALETTE)])
+    discs = EllipseCollection(
+        diameter, diameter, 0, units="xy", offsets=snapshot.points.values, offset_transform=axes.transData
+    )
+    discs.set(facecolor=colours, linewidth=0, alpha=opacity, rasterized=len(labels) > 1000)
+    axes.add_collection(discs)
+    axes.update_datalim(snapshot.points.values)
+    axes.margins(0.01)
+    axes.set(aspect="equal", xticks=[], yticks=[])
+
+
+def cluster_inset(panel: Axes, snapshot: xr.Dataset, bounds: tuple = (0.58, 0.52, 0.41, 0.46)) -> Axes:
+    small = inset(panel, bounds)
+    clusters(small, snapshot.isel(r=0))
+    small.set_anchor("NE")
+    headroom(panel, 0.2)
+    return small

@@ -1,0 +1,32 @@
+"""Fig. 7: Thomas processes. Panel (c), which the paper lacks, shows that the slope is not constant."""
+
+import panels
+from pointlab.files import provenance
+from pointlab.plotting import MARKERS, PALETTE, figure, legend_above, scientific
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.8) as (page, (left, middle, right)):
+    *fits, snapshot = panels.read(snakemake.input).values()
+    curves = []
+    for fit, colour, dashes, marker in zip(fits, PALETTE, ("-", "--", "-."), MARKERS, strict=False):
+        parameters, one_size = provenance(fit)[1]["parameters"], fit.isel(N=-1)
+        parents = scientific(int(one_size.N) / parameters["offspring"])
+        label = rf"$n_p = {parents}$, {parameters['offspring']} offspring, $\sigma = {parameters['sigma']:g}$"
+        curves.append((one_size, {"color": colour, "linestyle": dashes, "label": label}))
+        # Near the largest cluster the slope shows the box and not the process.
+        local = one_size.where(one_size.centre <= one_size.largest / 10)
+        right.errorbar(
+            fit.centre,
+            local.local_tau,
+            local.local_tau_error,
+            color=colour,
+            linestyle=dashes,
+            marker=marker,
+            linewidth=0.8,
+        )
+    panels.transition(left, curves, bounds=(0.2, 0.58, 0.33, 0.38)).set_ylabel(r"$\chi_N$")
+    left.set_title(f"first case, {panels.mark_threshold(left, fits[0])}")
+    middle.set_title(f"first case, {panels.distributions(middle, curves, fits[0])}")
+    panels.cluster_inset(middle, snapshot, bounds=(0.53, 0.53, 0.45, 0.45))
+    right.set(xscale="log", xlabel="cluster size $S$", ylabel=r"$\tau$ between $S/2$ and $2S$", title="local slope")
+    legend_above(page, left)
