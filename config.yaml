@@ -88,7 +88,7 @@ percolation:
       - {from: 2.3, to: 2.5, step: 0.05}
       - {from: 2.39, to: 2.404, step: 0.002}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [400, 1600, 6400, 25600, 1e5, 1e6], realisations: 24000, points: 3.6e7}
+    default: {N: [400, 1600, 6400, 25600, 4e5], realisations: 30000, points: 6e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
   torus_d3:
     r: {from: 1.53, to: 1.62, step: 0.002}
@@ -154,20 +154,20 @@ percolation:
   voids:
     parameters: {voids: 20, min_radius: 0.05, max_radius: 0.1} # radii as fractions of the side
     r:
-      - {from: 1, to: 3.2, step: 0.025}
+      - {from: 1, to: 3, step: 0.025}
       - {from: 2.3, to: 2.6, step: 0.005}
     sizes_at:
       - {from: 2.2, to: 2.8, step: 0.05}
       - {from: 2.36, to: 2.44, step: 0.01}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [3e3, 1e4, 3e4, 1e5], realisations: 1500, points: 1.2e7}
+    default: {N: [1e4, 3e4, 1e5, 3e5], realisations: 1000, points: 1.2e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
 
   # Fig. 6.
   gaussian:
     parameters: {sigma: 20}
     r:
-      - {from: 0.5, to: 2, step: 0.025}
+      - {from: 0.5, to: 2.1, step: 0.025}
       - {from: 1.15, to: 1.4, step: 0.005}
     sizes_at:
       - 0.8
@@ -180,7 +180,7 @@ percolation:
   exponential:
     parameters: {rate: 1, height: 1} # the strip's height, in units of 1 / rate
     r:
-      - {from: 0.5, to: 2, step: 0.025}
+      - {from: 0.5, to: 2.1, step: 0.025}
       - {from: 1.15, to: 1.4, step: 0.005}
     sizes_at:
       - 0.8

@@ -129,7 +129,7 @@ def test_a_radius_that_spans_the_window_needs_no_list_of_all_pairs(kind, periodi
 
 
 def test_filling_measures_the_points_that_have_arrived():
-    pattern = pl.simulate("poisson", 2, 400, periodic=False, ensemble="grand_canonical", seed=1)
+    pattern = pl.simulate("poisson", 2, 400, periodic=False, ensemble="arriving", seed=1)
     result = measure_filling(pattern, np.array([0.5, 1.0]) * np.pi * 0.7**2).to_dataset()
     for k, fraction in enumerate([0.5, 1.0]):
         arrived = pl.Pattern(pattern.points[pattern.marks["arrival"] < fraction], pattern.window)

@@ -10,10 +10,11 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from pointlab.files import whole_file
 
-PAGE_WIDTH, COLUMN_WIDTH = 7.0, 3.4  # inches
+PAGE_WIDTH = 7.0  # inches
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
 MARKERS = "osD^v<>p"
@@ -71,7 +72,7 @@ def _mark_if_empty(axes: Axes) -> None:
 
 def inset(panel: Axes, bounds: tuple[float, float, float, float]) -> Axes:
     """Small axes at (left, bottom, width, height) within a panel."""
-    with mpl.rc_context({"axes.labelsize": 8, "axes.labelpad": 1, "xtick.labelsize": 7, "ytick.labelsize": 7}):
+    with mpl.rc_context({"axes.labelsize": 8, "axes.labelpad": 1}):
         axes = panel.inset_axes(bounds)
     axes.tick_params(labelsize=7, pad=2)
     axes.set_in_layout(False)
@@ -86,6 +87,15 @@ def ordered_colours(count: int) -> np.ndarray:
 def legend_above(page: Figure, panel: Axes, columns: int = 8) -> None:
     """One legend for the page, outside the panels, where it can hide nothing."""
     page.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
+
+
+def plain_log_ticks(panel: Axes) -> None:
+    """Label a logarithmic y axis that spans few decades 0.2, 0.5, 1 and not 2 x 10^-1."""
+    bottom, top = panel.get_ylim()
+    if top < 50 * bottom:
+        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top > 5 * bottom else "all"))
+        panel.yaxis.set_major_formatter("{x:g}")
+        panel.yaxis.set_minor_formatter(NullFormatter())
 
 
 def scientific(number: float) -> str:

@@ -1,6 +1,7 @@
 """Thresholds and exponents from a series' dataset. Equation numbers are those of Villegas et al. (2022)."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -16,6 +17,7 @@ from pointlab.theory import PLANAR_WRAPPING_PROBABILITY, poisson_mnn
 
 SizeRange = Sequence[float] | None
 SMALLEST_COLLAPSED_CLUSTER = 16
+OTHER_READING = {"chi": "chi_per_point", "chi_per_point": "chi"}  # of Eq. 2
 
 
 def fit_series(dataset: xr.Dataset, method: str, seed: int, resamples: int, **settings: Any) -> xr.Dataset:
@@ -35,50 +37,51 @@ def fit_wrapping(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:
     normal = NormalDist()
     levels = np.array([normal.cdf(normal.inv_cdf(share) + z) for z in np.arange(-1.5, 2, 0.5)])
     quantiles = fit.quantiles("wrap_radius", levels) / poisson_mnn(d)
-    radius = fit.keep("radius", quantiles[..., 3])
     width = fit.keep("width", (quantiles[..., 4:] - quantiles[..., :3]).mean(axis=-1))
-    fit.estimates["inv_nu"] = inv_nu = scaling.exponent(N, 1 / width, d)
-    # At the critical share the shift in L^(-1/nu) vanishes, and the next is smaller by L^-2.
-    fit.estimates["r_c"] = r_c = scaling.limit(N, radius, (inv_nu.replicas + (2 if d == 2 else 0)) / d)
+    radius = quantiles.mean(axis=-1)  # as far into the transition at every size, and less noisy than one quantile
     largest = fit.keep("largest", _at(fit, "largest", radius))
     chi = fit.keep("chi", _at(fit, "squares", radius) / N)
-    _fit_exponents(fit, largest, chi, chi_of_others=_at(fit, "chi_per_point", radius))
-    _fit_sizes(fit, _critical_radii(fit, r_c, radius), largest, tau_sizes)
+    fit.estimates |= _exponents(fit, width, largest, chi, chi_of_others=_at(fit, "chi_per_point", radius))
+    # At the critical share the shift in L^(-1/nu) vanishes, and the next is smaller by L^-2.
+    power = (fit.estimates["inv_nu"].replicas + (2 if d == 2 else 0)) / d
+    fit.estimates["r_c"] = r_c = scaling.limit(N, fit.keep("radius", quantiles[..., 3]), power)
+    stored = fit.dataset.size_r.values
+    if stored[0] <= r_c.value <= stored[-1]:  # which too few sizes or realisations may not give
+        radius = np.broadcast_to(r_c.replicas[:, None], radius.shape)
+    _fit_sizes(fit, radius, largest, tau_sizes)
 
 
-def fit_scaling(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:
-    """The paper's way, for any homogeneous process: each size is read at its own peak of chi."""
-    N, d = fit.N, fit.dimension
-    peaks, largest = _fit_peaks(fit, "chi")
-    fit.estimates["inv_nu"] = inv_nu = scaling.exponent(N, 1 / peaks.width, d)
-    power, alternatives = inv_nu.replicas / d, []
+def fit_scaling(fit: SeriesFit, tau_sizes: SizeRange = None, chi: str = "chi") -> None:
+    """The paper's way, for any homogeneous process: each size is read at its own peak of chi.
+
+    Both readings of Eq. 2 have the same limits, but approach them as slowly as P vanishes. So each drift
+    reaches to the estimate from the other reading.
+    """
+    peaks, largest = _keep_peaks(fit, chi)
+    other = _peak_estimates(fit, *_peaks(fit, OTHER_READING[chi]))
+    for name, estimate in _peak_estimates(fit, peaks, largest).items():
+        fit.estimates[name] = estimate.covering(other[name].value)
     if fit.dataset.distribution == "poisson":
         # The faces of an open box lengthen the MNN by a share ~ 1 / L, which fades too slowly to show in the
         # peaks. Radii in units of an endless pattern's MNN have the same limit, and reveal it.
-        in_bulk_mnn = peaks.position * fit.means("mnn") / poisson_mnn(d)
-        alternatives.append(scaling.limit(N, in_bulk_mnn, power).value)
-    fit.estimates["r_c"] = r_c = scaling.limit(N, peaks.position, power, alternatives)
-    _fit_exponents(fit, largest, peaks.height, chi_of_others=peaks.height)
-    _fit_sizes(fit, _critical_radii(fit, r_c, peaks.position), largest, tau_sizes)
-    _collapse(fit, peaks.width)
+        in_bulk_mnn = peaks.position * fit.means("mnn") / poisson_mnn(fit.dimension)
+        bulk = scaling.limit(fit.N, in_bulk_mnn, fit.estimates["inv_nu"].replicas / fit.dimension)
+        fit.estimates["r_c"] = fit.estimates["r_c"].covering(bulk.value)
+    _fit_sizes(fit, peaks.position, largest, tau_sizes)
+    _collapse(fit, peaks.width, chi)
 
 
 def fit_peak(fit: SeriesFit, tau_sizes: SizeRange = None, chi: str = "chi") -> None:
     """For uneven processes: the threshold is the peak of chi at the largest size, and drifts to their limit."""
-    peaks, largest = _fit_peaks(fit, chi)
+    peaks, largest = _keep_peaks(fit, chi)
     last, drift = peaks.position[:, -1], 0.0
     if len(fit.N) > 1:
-        power = scaling.exponent(fit.N, 1 / peaks.width, dimension=1).replicas
+        power = scaling.exponent(fit.N, 1 / peaks.width, fit.dimension).replicas / fit.dimension
         fit.estimates["r_c_limit"] = limit = scaling.limit(fit.N, peaks.position, power)
         drift = abs(limit.value - last[0])
     fit.estimates["r_c"] = Estimate(last, drift)
+    fit.estimates["r_c_other_reading"] = Estimate(_peaks(fit, OTHER_READING[chi])[0].position[:, -1])
     _fit_sizes(fit, peaks.position, largest, tau_sizes)
-
-
-def fit_peak_per_point(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:
-    """As `fit_peak`, with all points in the denominator of Eq. 2. The other reading's peak is kept as well."""
-    fit_peak(fit, tau_sizes, chi="chi_per_point")
-    fit.estimates["r_c_others"] = Estimate(peak(fit.dataset.r.values, fit.means("chi")[:, -1]).position)
 
 
 def fit_filling(fit: SeriesFit) -> None:
@@ -95,7 +98,6 @@ FITS: dict[str, Callable[..., None]] = {
     "wrapping": fit_wrapping,
     "scaling": fit_scaling,
     "peak": fit_peak,
-    "peak_per_point": fit_peak_per_point,
     "filling": fit_filling,
 }
 
@@ -105,29 +107,42 @@ def _at(fit: SeriesFit, name: str, radius: np.ndarray) -> np.ndarray:
     return np.column_stack([value_at(fit.dataset.r.values, curves[:, k], radius[:, k]) for k in range(len(fit.N))])
 
 
-def _fit_peaks(fit: SeriesFit, chi: str) -> tuple[Peak, np.ndarray]:
+def _peaks(fit: SeriesFit, chi: str) -> tuple[Peak, np.ndarray]:
     """Each size's peak, and its largest cluster there."""
-    fit.keep("strength_curve", fit.means("largest") / fit.N[:, None], "r")
-    curves = fit.keep("chi_curve", fit.means(chi), "r")
+    curves = fit.means(chi)
     peaks = Peak(*np.stack([peak(fit.dataset.r.values, curves[:, k]) for k in range(len(fit.N))], axis=-1))
-    for name, values in zip(("radius", "chi", "width"), peaks, strict=True):
+    return peaks, _at(fit, "largest", peaks.position)
+
+
+def _keep_peaks(fit: SeriesFit, chi: str) -> tuple[Peak, np.ndarray]:
+    peaks, largest = _peaks(fit, chi)
+    for name, values in zip(("radius", "chi", "width", "largest"), (*peaks, largest), strict=True):
         fit.keep(name, values)
-    return peaks, fit.keep("largest", _at(fit, "largest", peaks.position))
+    fit.keep("strength_curve", fit.means("largest") / fit.N[:, None], "r")
+    for reading in OTHER_READING:
+        fit.keep(f"{reading}_curve", fit.means(reading), "r")
+    return peaks, largest
 
 
-def _fit_exponents(fit: SeriesFit, largest: np.ndarray, chi: np.ndarray, chi_of_others: np.ndarray) -> None:
-    N, d = fit.N, fit.dimension
-    fit.estimates["D"] = scaling.exponent(N, largest, d)
-    fit.estimates["beta_nu"] = fit.estimates["D"].rescaled(-1, offset=d)  # Eq. 6, as P = largest / N
-    fit.estimates["gamma_nu"] = scaling.exponent(N, chi, d)  # Eq. 7
-    # Eq. 8: gamma/nu + 2 beta/nu. It tests something only if chi leaves the largest cluster out.
-    fit.estimates["hyperscaling"] = scaling.exponent(N, chi_of_others / (largest / N) ** 2, d)
+def _peak_estimates(fit: SeriesFit, peaks: Peak, largest: np.ndarray) -> dict[str, Estimate]:
+    exponents = _exponents(fit, peaks.width, largest, peaks.height, chi_of_others=peaks.height)
+    return exponents | {"r_c": scaling.limit(fit.N, peaks.position, exponents["inv_nu"].replicas / fit.dimension)}
 
 
-def _critical_radii(fit: SeriesFit, r_c: Estimate, own: np.ndarray) -> np.ndarray:
-    """The threshold at every size, or each size's `own` where too few sizes give none within the stored radii."""
-    stored = fit.dataset.size_r.values
-    return np.broadcast_to(r_c.replicas[:, None], own.shape) if stored[0] <= r_c.value <= stored[-1] else own
+def _exponents(
+    fit: SeriesFit, width: np.ndarray, largest: np.ndarray, chi: np.ndarray, chi_of_others: np.ndarray
+) -> dict[str, Estimate]:
+    correction = scaling.TORUS_CORRECTION if fit.dataset.periodic else scaling.OPEN_CORRECTION
+    exponent = partial(scaling.exponent, fit.N, dimension=fit.dimension, correction=correction)
+    fractal_dimension = exponent(largest)
+    return {
+        "inv_nu": exponent(1 / width),
+        "D": fractal_dimension,
+        "beta_nu": fractal_dimension.rescaled(-1, offset=fit.dimension),  # Eq. 6, as P = largest / N
+        "gamma_nu": exponent(chi),  # Eq. 7
+        # Eq. 8: gamma/nu + 2 beta/nu. It tests something only if chi leaves the largest cluster out.
+        "hyperscaling": exponent(chi_of_others / (largest / fit.N) ** 2),
+    }
 
 
 def _fit_sizes(fit: SeriesFit, radius: np.ndarray, largest: np.ndarray, tau_sizes: SizeRange) -> None:
@@ -144,13 +159,13 @@ def _fit_sizes(fit: SeriesFit, radius: np.ndarray, largest: np.ndarray, tau_size
     fit.variables["tau_sizes"] = (("N", "end"), np.array(ranges, float))
     by_size = [sizes.most_likely_exponent(edges, counts[:, k], *ends) for k, ends in enumerate(ranges)]
     next_largest = fit.keep("tau", np.column_stack(by_size))[0, -2:-1]
-    fit.estimates["tau"] = sizes.fisher_exponent(edges, counts[:, -1], ranges[-1], next_largest)
+    fit.estimates["tau"] = sizes.fisher_exponent(edges, counts[:, -1], *ranges[-1]).covering(*next_largest)
     centres = 2.0 ** np.arange(5, np.log2(max(fit.N[-1], 256)))
     fit.variables["centre"] = (("centre",), centres)
     fit.keep("local_tau", sizes.local_exponents(edges, counts[:, -1], centres), "centre", per_size=False)
 
 
-def _collapse(fit: SeriesFit, widths: np.ndarray) -> None:
+def _collapse(fit: SeriesFit, widths: np.ndarray, chi: str) -> None:
     """Rescale the curves with the fitted exponents (Eqs. 5-7), and say how well they then agree."""
     length = (fit.N ** (1 / fit.dimension))[:, None]
 
@@ -169,7 +184,7 @@ def _collapse(fit: SeriesFit, widths: np.ndarray) -> None:
     fit.variables["scaled_reach"] = ((), reach)
     for name, axis, x, y, ends in [
         ("strength", "r", distance, fit.kept["strength_curve"] * power("beta_nu"), (-reach, reach)),
-        ("chi", "r", distance, fit.kept["chi_curve"] / power("gamma_nu"), (-reach, reach)),
+        ("chi", "r", distance, fit.kept[f"{chi}_curve"] / power("gamma_nu"), (-reach, reach)),
         ("probability", "size", np.log(scaled_size), scaled_probability, size_ends),
     ]:
         fit.variables[f"scaled_{name}"] = (("N", axis), y[0])

@@ -1,8 +1,7 @@
 """The bootstrap over blocks of realisations, and the error bars that come from it."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -78,8 +77,7 @@ class Estimate:
         by_smallest = None if self.by_smallest is None else offset + factor * self.by_smallest
         return Estimate(offset + factor * self.replicas, abs(factor) * self.drift, by_smallest)
 
-
-def largest_shift(value: float, alternatives: Iterable[float]) -> float:
-    """How far the other fits stray. NaN if there is none, as the drift is then unknown."""
-    shifts = [abs(other - value) for other in alternatives if math.isfinite(other - value)]
-    return float(max(shifts, default=math.nan))
+    def covering(self, *alternatives: float) -> "Estimate":
+        """With a drift that reaches these other estimates of the same number, where they exist."""
+        shifts = [abs(other - self.value) for other in alternatives if math.isfinite(other)]
+        return replace(self, drift=float(np.max([self.drift, *shifts])))

@@ -1,51 +1,71 @@
-"""Finite-size scaling: power laws in N, and limits as N grows. Data are replicas over the sizes."""
+"""Finite-size scaling: power laws in N, and limits as N grows. Data are replicas over the sizes.
 
-from collections.abc import Iterable
+A fit's drift is the largest of three things:
+- its shift when the smallest size is dropped;
+- its shift when more are dropped, where that exceeds twice its own noise;
+- the shift and the added error that come with a correction term. Few sizes cannot fix such a term, so it has
+  a Gaussian prior: a correction that the data cannot rule out still widens the error bar, but not without bound.
+"""
+
+import math
 
 import numpy as np
 
-from pointlab.fits.resampling import Estimate, largest_shift, spread
+from pointlab.fits.resampling import Estimate, spread
 
-MOST_DROPPED = 2
+# The prior width of c in y ~ L^x (1 + c / L), with L in mean spacings. Faces bring larger corrections.
+OPEN_CORRECTION, TORUS_CORRECTION = 1.0, 0.3
 
 
-def exponent(N: np.ndarray, y: np.ndarray, dimension: int) -> Estimate:
-    """The exponent x in y ~ L^x, where N = L^d.
-
-    Its drift covers dropping the smallest sizes, and a correction to scaling in 1 / L.
-    """
+def exponent(N: np.ndarray, y: np.ndarray, dimension: int, correction: float = OPEN_CORRECTION) -> Estimate:
+    """The exponent x in y ~ L^x, where N = L^d."""
     length = N ** (1 / dimension)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return _drifting(np.log(y), [np.log(length), np.ones(len(N))], 1 / length)
+        return _fit(np.log(y), [np.log(length), np.ones(len(N))], correction / length)
 
 
-def limit(N: np.ndarray, y: np.ndarray, power: np.ndarray, alternatives: Iterable[float] = ()) -> Estimate:
+def limit(N: np.ndarray, y: np.ndarray, power: np.ndarray) -> Estimate:
     """The limit of y = limit + a N^-power, where `power` has replicas too.
 
-    Its drift covers dropping the smallest sizes, a second-order term, and the `alternatives`.
+    The correction is of second order, and at the smallest size may be as large as the whole change in y.
     """
     x = (N / N[0]) ** -np.where(power > 0, power, np.nan)[:, None]
-    return _drifting(y, [np.ones(len(N)), x], x**2, alternatives)
+    change = np.fmax.reduce(y[0]) - np.fmin.reduce(y[0])
+    return _fit(y, [np.ones(len(N)), x], change * x[0] ** 2)
 
 
-def _drifting(
-    y: np.ndarray, terms: list[np.ndarray], correction: np.ndarray, alternatives: Iterable[float] = ()
-) -> Estimate:
+def _fit(y: np.ndarray, terms: list[np.ndarray], correction: np.ndarray) -> Estimate:
+    """The coefficient of the first term, by weighted least squares. That of `correction` has the prior 0 +- 1."""
     errors, sizes = spread(y), np.arange(y.shape[1])
     usable = np.isfinite(y[0]) & (errors > 0)
-    by_smallest = np.column_stack([_first_coefficient(y, errors, terms, usable & (sizes >= k)) for k in sizes])
-    corrected = _first_coefficient(y, errors, [*terms, correction], usable)
-    dropped = by_smallest[0, np.flatnonzero(usable)[1 : MOST_DROPPED + 1]]
-    drift = largest_shift(by_smallest[0, 0], [*dropped, corrected[0], *alternatives])
-    return Estimate(by_smallest[:, 0], drift, by_smallest)
+    weights = np.divide(1, errors, out=np.zeros(len(errors)), where=usable)
+    design = np.stack([np.broadcast_to(term, y.shape) * weights for term in terms], axis=-1)
+    target = y * weights
+    kept = [usable & (sizes >= smallest) for smallest in sizes]
+    by_smallest = np.column_stack([_solve(design[:, used], target[:, used]) for used in kept])
+    replicas = by_smallest[:, 0]
+    if usable.sum() <= len(terms) or math.isnan(replicas[0]):
+        return Estimate(replicas, math.nan, by_smallest)  # nothing is left to show a drift
+    shifts = by_smallest[:, np.flatnonzero(usable)[1:]] - replicas[:, None]
+    significant = np.abs(shifts[0]) > 2 * spread(shifts)
+    significant[0] = True
+    corrected, added_error = _with_correction(design[0, usable], target[0, usable], (correction * weights)[usable])
+    drift = max(np.abs(shifts[0, significant]).max(), math.hypot(corrected - replicas[0], added_error))
+    return Estimate(replicas, float(drift), by_smallest)
 
 
-def _first_coefficient(y: np.ndarray, errors: np.ndarray, terms: list[np.ndarray], used: np.ndarray) -> np.ndarray:
-    """Of the weighted least-squares fit of each replica, or NaN where it has too few points."""
-    result = np.full(len(y), np.nan)
-    if used.sum() >= len(terms):
-        design = np.stack([np.broadcast_to(term, y.shape)[:, used] / errors[used] for term in terms], axis=-1)
-        target = y[:, used] / errors[used]
+def _solve(design: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Each replica's first coefficient, or NaN where it has too few points."""
+    result = np.full(len(target), np.nan)
+    if design.shape[1] >= design.shape[2]:
         valid = np.isfinite(design).all(axis=(1, 2)) & np.isfinite(target).all(axis=1)
         result[valid] = np.einsum("rs,rs->r", np.linalg.pinv(design[valid])[:, 0], target[valid])
     return result
+
+
+def _with_correction(design: np.ndarray, target: np.ndarray, correction: np.ndarray) -> tuple[float, float]:
+    """The first coefficient, and how much error the correction adds to it in quadrature."""
+    prior = np.eye(design.shape[1] + 1)[-1]
+    plain = np.linalg.pinv(design)[0]
+    corrected = np.linalg.pinv(np.vstack([np.column_stack([design, correction]), prior]))[0]
+    return corrected[:-1] @ target, math.sqrt(max(corrected @ corrected - plain @ plain, 0))

@@ -1,11 +1,10 @@
 """The Fisher exponent of binned cluster sizes (Eq. 5). Bin b holds the sizes from edges[b] to edges[b + 1] - 1."""
 
 import math
-from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pointlab.fits.resampling import Estimate, largest_shift
+from pointlab.fits.resampling import Estimate
 
 TRIAL_EXPONENTS = np.arange(0.0005, 6, 0.001)  # they step over 1, where the integral below changes its form
 
@@ -15,15 +14,11 @@ def scaling_range(largest: float) -> tuple[float, float]:
     return min(100, math.sqrt(largest)), largest / 10
 
 
-def fisher_exponent(
-    edges: np.ndarray, counts: np.ndarray, sizes: Sequence[float], alternatives: Iterable[float] = ()
-) -> Estimate:
-    """Over a range of `sizes`. Its drift covers raising the lower end, lowering the upper, and `alternatives`."""
-    low, high = sizes
-    replicas = most_likely_exponent(edges, counts, low, high)
-    narrower = [(2 * low, high), (4 * low, high), (low, high / 2)]
-    others = [most_likely_exponent(edges, counts[:1], *ends)[0] for ends in narrower]
-    return Estimate(replicas, largest_shift(replicas[0], [*others, *alternatives]))
+def fisher_exponent(edges: np.ndarray, counts: np.ndarray, low: float, high: float) -> Estimate:
+    """Over the sizes from `low` to `high`. Its drift covers moving either end inwards by a factor of two."""
+    narrower = [most_likely_exponent(edges, counts[:1], *ends)[0] for ends in ((2 * low, high), (low, high / 2))]
+    drift = 0.0 if np.isfinite(narrower).any() else math.nan
+    return Estimate(most_likely_exponent(edges, counts, low, high), drift).covering(*narrower)
 
 
 def most_likely_exponent(edges: np.ndarray, counts: np.ndarray, low: float, high: float) -> np.ndarray:

@@ -72,7 +72,7 @@ def measure_percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike, uni
 def measure_filling(pattern: Pattern, filling: ArrayLike) -> Measurement:
     """Appendix C: discs of one size arrive, and are measured at each of these mean filling factors.
 
-    Takes a grand-canonical Poisson pattern in the plane, all of which has arrived at the highest filling.
+    Takes a planar Poisson pattern of the ensemble "arriving", all of which has arrived at the highest filling.
     """
     filling = np.asarray(filling, float)
     diameter = np.array([2 * math.sqrt(filling.max() / math.pi)])

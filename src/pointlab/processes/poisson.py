@@ -6,7 +6,7 @@ from pointlab import checks
 from pointlab.pattern import Pattern
 from pointlab.windows import Box
 
-ENSEMBLES = ("canonical", "grand_canonical")
+ENSEMBLES = ("canonical", "grand_canonical", "arriving")
 
 
 def cube(side: float, dimension: int, periodic: bool) -> Box:
@@ -22,17 +22,18 @@ def uniform_points(rng: np.random.Generator, count: int, dimension: int, side: f
 def poisson(
     rng: np.random.Generator, dimension: int, N: int, periodic: bool = True, *, ensemble: str = "canonical"
 ) -> Pattern:
-    """Uniform points at unit intensity: exactly N, or in the grand-canonical ensemble a Poisson number.
+    """Uniform points at unit intensity: exactly N, or in the ensemble "grand_canonical" a Poisson number.
 
-    Grand-canonical points carry the mark `arrival`, uniform on [0, 1): those with arrival < t are a Poisson
-    process of intensity t, so one pattern holds the whole filling of Appendix C.
+    The ensemble "arriving" is grand-canonical with a mark `arrival`, uniform on [0, 1). The points with
+    arrival < t are a Poisson process of intensity t, so one pattern holds the whole filling of Appendix C.
     """
     if ensemble not in ENSEMBLES:
         raise ValueError(f"ensemble cannot be {ensemble!r}; {checks.suggest(ensemble, ENSEMBLES)}")
     side = N ** (1 / dimension)
     count = N if ensemble == "canonical" else int(rng.poisson(N))
-    marks = {} if ensemble == "canonical" else {"arrival": rng.random(count)}
-    return Pattern(uniform_points(rng, count, dimension, side), cube(side, dimension, periodic), marks, copy=False)
+    points = uniform_points(rng, count, dimension, side)
+    marks = {"arrival": rng.random(count)} if ensemble == "arriving" else {}
+    return Pattern(points, cube(side, dimension, periodic), marks, copy=False)
 
 
 def voids(

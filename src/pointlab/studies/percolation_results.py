@@ -24,21 +24,15 @@ TABLE_COLUMNS = {
     "tau": ("Fisher exponent of the cluster sizes", r"\tau"),
     "hyperscaling": ("gamma/nu + 2 beta/nu with the largest cluster out of chi (Eq. 8)", r"\gamma/\nu + 2\beta/\nu"),
 }
+GRADIENT_ROWS = {"r_c": "peak of chi at the largest N", "r_c_limit": "its limit as N grows", "tau": "Fisher exponent"}
+THOMAS_ROWS = {"r_c": "peak of chi with N as its denominator", "tau": "slope of the cluster sizes"}
 OTHER_ROWS = {
     "voids": {"r_c": "threshold among voids", "tau": "Fisher exponent among voids"},
-    **dict.fromkeys(
-        ("gaussian", "exponential"),
-        {"r_c": "peak of chi at the largest N", "r_c_limit": "its limit as N grows", "tau": "Fisher exponent"},
-    ),
-    "thomas": {
-        "r_c": "peak of chi with N as its denominator",
-        "r_c_others": "peak of chi with the largest cluster out of its denominator too",
-        "tau": "slope of the cluster sizes over the range tau_sizes",
-    },
-    **dict.fromkeys(
-        ("thomas_large", "thomas_rich"),
-        {"r_c": "peak of chi with N as its denominator", "tau": "slope of the cluster sizes over their scaling range"},
-    ),
+    "gaussian": GRADIENT_ROWS,
+    "exponential": GRADIENT_ROWS,
+    "thomas": THOMAS_ROWS | {"r_c_other_reading": "peak of chi with the largest cluster out of its denominator too"},
+    "thomas_large": THOMAS_ROWS,
+    "thomas_rich": THOMAS_ROWS,
 }
 
 

@@ -55,7 +55,7 @@ def expand_grid(config: Config) -> dict[str, Series]:
             design.cell(2, section.parameters).realise(0, 0)  # the sampler knows best what it accepts
         except ValueError as error:
             raise ValueError(f"percolation.{name}.parameters: {error}") from None
-        fit_settings: dict[str, Any] = {"resamples": config.resamples}
+        fit_settings: dict[str, Any] = {"resamples": config.resamples, **design.fit_settings}
         if isinstance(section, FillingConfig):
             measure_settings: dict[str, Any] = {"filling": grid_values(section.filling)}
         else:
@@ -63,8 +63,6 @@ def expand_grid(config: Config) -> dict[str, Series]:
             measure_settings = {"r": grid_values(section.r), "sizes_at": grid_values(section.sizes_at), "unit": unit}
             fit_settings["tau_sizes"] = section.tau_sizes
         realisations = {cell: effort.realisations_at(cell.N) for cell in cells}
-        full_name = f"percolation_{name}"
-        grid[full_name] = Series(
-            full_name, design, realisations, measure_settings, fit_settings, config.batch_coordinates
-        )
+        key = f"percolation_{name}"
+        grid[key] = Series(key, design, realisations, measure_settings, fit_settings, config.batch_coordinates)
     return grid

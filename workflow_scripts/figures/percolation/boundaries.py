@@ -19,5 +19,5 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (pa
     left.plot([], [], color="black", label="open")
     left.plot([], [], color="black", linestyle="--", label="periodic")
     left.set_title(rf"$\hat r_c = {panels.quoted(open_box, 'r_c')}$ open, ${panels.quoted(torus, 'r_c')}$ periodic")
-    right.set_title(r"each at its $\hat r_c$")
+    right.set_title(r"each at its peak of $\chi$")
     legend_above(page, left)

@@ -20,16 +20,9 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 1, height=3.7, width=
     ]
     small = inset(panel, (0.14, 0.55, 0.32, 0.4))
     for curve, distance, label, colour, dashes in cases:
-        band(
-            panel,
-            distance,
-            curve.strength_curve,
-            curve.strength_curve_error,
-            color=colour,
-            linestyle=dashes,
-            label=label,
-        )
-        small.plot(distance, curve.chi_curve, color=colour, linestyle=dashes)
+        style = {"color": colour, "linestyle": dashes, "label": label}
+        band(panel, distance, curve.strength_curve, curve.strength_curve_error, **style)
+        small.plot(distance, curve.chi_curve, **style)
     label = r"$\epsilon = \hat r/\hat r_c - 1$, or $(\rho/\rho_c - 1)/2$ for D-GC"
     panel.set(xlabel=label, ylabel=panels.STRENGTH_LABEL, xlim=(-0.25, 0.2), ylim=(0, 1))
     small.set(xlabel=r"$\epsilon$", ylabel=r"$\chi$", yscale="log", xlim=panel.get_xlim())

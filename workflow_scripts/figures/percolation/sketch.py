@@ -9,6 +9,6 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.55) as (p
     margin = float(snapshot.r.max() * snapshot.mnn) / 2
     limits = float(snapshot.points.min()) - margin, float(snapshot.points.max()) + margin
     for panel, r, regime in zip(axes, snapshot.r, ("isolated clusters", "critical", "a giant cluster"), strict=True):
-        panels.clusters(panel, snapshot.sel(r=r), opacity=0.55)
+        panels.clusters(panel, snapshot.sel(r=r), opacity=0.3)
         panel.plot(*snapshot.points.T, ".", color="black", markersize=1.5)
         panel.set(xlim=limits, ylim=limits, title=rf"$\hat r = {float(r):.2f}$: {regime}")

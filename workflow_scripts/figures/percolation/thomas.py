@@ -15,18 +15,11 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.8) as (pa
         curves.append((one_size, {"color": colour, "linestyle": dashes, "label": label}))
         # Near the largest cluster the slope shows the box and not the process.
         local = one_size.where(one_size.centre <= one_size.largest / 10)
-        right.errorbar(
-            fit.centre,
-            local.local_tau,
-            local.local_tau_error,
-            color=colour,
-            linestyle=dashes,
-            marker=marker,
-            linewidth=0.8,
-        )
-    panels.transition(left, curves, bounds=(0.2, 0.58, 0.33, 0.38)).set_ylabel(r"$\chi_N$")
+        style = {"color": colour, "linestyle": dashes, "marker": marker, "linewidth": 0.8}
+        right.errorbar(fit.centre, local.local_tau, local.local_tau_error, **style)
+    panels.transition(left, curves, bounds=(0.2, 0.58, 0.33, 0.38), per_point=True)
     left.set_title(f"first case, {panels.mark_threshold(left, fits[0])}")
     middle.set_title(f"first case, {panels.distributions(middle, curves, fits[0])}")
-    panels.cluster_inset(middle, snapshot, bounds=(0.53, 0.53, 0.45, 0.45))
+    panels.cluster_inset(middle, snapshot, bounds=(0.56, 0.56, 0.42, 0.42))
     right.set(xscale="log", xlabel="cluster size $S$", ylabel=r"$\tau$ between $S/2$ and $2S$", title="local slope")
     legend_above(page, left)

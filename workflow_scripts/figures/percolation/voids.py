@@ -10,10 +10,9 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (pa
     curves = []
     for name, (fit, colour, dashes) in cases.items():
         one_size = panels.nearest_size(fit, 100_000)
-        curves.append(
-            (one_size, {"color": colour, "linestyle": dashes, "label": f"{name}, {panels.size_label(one_size)}"})
-        )
-    panels.transition(left, curves)
+        label = f"{name}, {panels.size_label(one_size)}"
+        curves.append((one_size, {"color": colour, "linestyle": dashes, "label": label}))
+    panels.transition(left, curves, per_point=True)
     left.set_title(f"with voids, {panels.mark_threshold(left, voids)}")
     right.set_title(f"with voids, {panels.distributions(right, curves, voids)}")
     panels.cluster_inset(right, snapshot)
