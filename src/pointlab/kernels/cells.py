@@ -13,7 +13,7 @@ import numpy as np
 from numba import uintp
 
 from pointlab.kernels.intrinsics import prefetch
-from pointlab.kernels.jit import helper, kernel, kernel_per_dimension
+from pointlab.kernels.jit import helper, kernel_per_dimension
 
 SLACK = 1 + 1e-5  # searches reach this much too far, which covers the rounding of cell indices
 AHEAD = 24  # how many steps ahead a loop prefetches
@@ -29,7 +29,7 @@ class Region(NamedTuple):
 
 class Cells(NamedTuple):
     points: np.ndarray  # sorted by cell
-    original: np.ndarray  # each sorted point's index in the pattern
+    ranks: np.ndarray  # where each of the pattern's points is among them
     starts: np.ndarray  # cell c holds points[starts[c]:starts[c + 1]]
     shape: np.ndarray
     widths: np.ndarray
@@ -39,7 +39,7 @@ class Cells(NamedTuple):
 
 
 def bounding_region(points: np.ndarray) -> Region:
-    lower, upper = _bounds(points)
+    lower, upper = _bounds(points.shape[1])(points)
     return Region(lower, upper - lower, False)
 
 
@@ -63,7 +63,7 @@ def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
     shape[-1] = max(1, min(count // shape[:-1].prod(), 4 * shape[-1]))
     cells = Cells(
         np.empty((count, dimension)),
-        np.empty(count, np.int32),
+        np.zeros(count + 2 * AHEAD, np.uint32)[:count],  # with room to look ahead
         np.zeros(shape.prod() + 2, np.uint32),
         shape,
         sides / shape,
@@ -71,56 +71,66 @@ def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
         sides,
         region.periodic,
     )
-    _counting_sort(dimension)(points, cells, np.empty(count, np.uint32))
+    _counting_sort(dimension)(points, cells)
     return cells
+
+
+@helper
+def lesser(a: float, b: float) -> float:
+    """One instruction, where `min` spends several on NaN."""
+    return a if a < b else b
 
 
 @helper
 def cell_along(offset: float, inverse_width: float, cells: int) -> int:
     """The cell at a distance `offset` from the lower face, or the nearest one that exists."""
-    return int(min(max(offset * inverse_width, 0.0), cells - 1.0))
+    return int(lesser(-lesser(-offset * inverse_width, 0.0), cells - 1.0))
 
 
-@kernel
-def _bounds(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    lower, upper = np.empty(points.shape[1]), np.empty(points.shape[1])
-    for k in range(points.shape[1]):
-        lower[k] = upper[k] = points[0, k]
-    for i in range(len(points)):
-        for k in range(points.shape[1]):
-            if points[i, k] < lower[k] or points[i, k] > upper[k]:
-                lower[k], upper[k] = min(lower[k], points[i, k]), max(upper[k], points[i, k])
-    return lower, upper
+@kernel_per_dimension
+def _bounds(d: int) -> Callable[..., tuple[np.ndarray, np.ndarray]]:
+    def bounds(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        lower, upper = np.empty(d), np.empty(d)
+        for k in range(d):
+            lower[k] = upper[k] = points[0, k]
+        for i in range(uintp(len(points))):
+            for k in range(d):
+                if points[i, k] < lower[k]:
+                    lower[k] = points[i, k]
+                if points[i, k] > upper[k]:
+                    upper[k] = points[i, k]
+        return lower, upper
+
+    return bounds
 
 
 @kernel_per_dimension
 def _counting_sort(d: int) -> Callable[..., None]:
-    def sort(points: np.ndarray, cells: Cells, homes: np.ndarray) -> None:
-        ordered, original, starts, shape, widths, lower, _, _ = cells
+    def sort(points: np.ndarray, cells: Cells) -> None:
+        ordered, homes, starts, shape, widths, lower, _, _ = cells
         inverse = np.empty(d)
         for k in range(d):
             inverse[k] = 1 / widths[k]
-        for i in range(len(points)):
+        for i in range(uintp(len(points))):
             home = 0
             for k in range(d):
                 home = home * shape[k] + cell_along(points[i, k] - lower[k], inverse[k], shape[k])
             homes[i] = home
         # Counted two entries up and advanced one entry up, the cursors end as the cells' starts.
         counts, cursors = starts[2:], starts[1:]
-        last, total = len(points) - 1, 0
-        for i in range(len(points)):
-            prefetch(counts, homes[min(i + 2 * AHEAD, last)])
+        count, total = uintp(len(points)), 0
+        for i in range(count):
             counts[homes[i]] += 1
-        for c in range(len(counts)):
+        for c in range(uintp(len(counts))):
             counts[c] = total = total + counts[c]
-        for i in range(len(points)):
-            prefetch(cursors, homes[min(i + 2 * AHEAD, last)])
-            prefetch(original, cursors[homes[min(i + AHEAD, last)]])
-            original[cursors[homes[i]]] = i
-            cursors[homes[i]] += 1
-        for i in range(len(points)):
-            prefetch(points, original[min(i + 2 * AHEAD, last)])
+        for i in range(count):
+            prefetch(cursors, homes[i + uintp(2 * AHEAD)])
+            soon = cursors[homes[i + uintp(AHEAD)]]
+            prefetch(ordered, soon)
+            slot = cursors[homes[i]]
+            cursors[homes[i]] = slot + 1
             for k in range(d):
-                ordered[i, k] = points[uintp(original[i]), k]
+                ordered[slot, k] = points[i, k]
+            homes[i] = slot  # which turns the homes into the ranks
 
     return sort

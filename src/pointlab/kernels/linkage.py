@@ -68,20 +68,19 @@ def link_in_mnn(pattern: Pattern, multiple: float) -> Linkage:
 
 
 def linkage_of(spanning: Spanning) -> Linkage:
-    forest, count = spanning.forest, len(spanning.original)
+    forest, count = spanning.forest, len(spanning.ranks)
     lengths, sizes = forest.lengths[: forest.merges[0]], forest.sizes[: forest.merges[0]]
-    mnn = float(spanning.nearest.mean()) if count > 1 else math.nan
+    mnn = spanning.mnn if count > 1 else math.nan
     return Linkage(count, spanning.reach, lengths, sizes, float(forest.wrap[0]), mnn)
 
 
 def cluster_roots(pattern: Pattern, r: float) -> np.ndarray:
     """An integer per point, which the points of one cluster share."""
-    labels = np.empty(len(pattern), np.int64)
-    if len(pattern):
-        points, region = pattern.points, region_of(pattern)
-        spanning = span_by_cells(points, region, r, np.array([r])) or span_by_tree(points, region, r)
-        labels[spanning.original], _ = roots(spanning.forest)
-    return labels
+    if len(pattern) == 0:
+        return np.empty(0, np.int64)
+    points, region = pattern.points, region_of(pattern)
+    spanning = span_by_cells(points, region, r, np.array([r])) or span_by_tree(points, region, r)
+    return roots(spanning.forest)[0][spanning.ranks]
 
 
 def region_of(pattern: Pattern) -> Region:

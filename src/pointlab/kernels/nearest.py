@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import uintp
 
-from pointlab.kernels.cells import SLACK, Cells, cell_along
+from pointlab.kernels.cells import SLACK, Cells, cell_along, lesser
 from pointlab.kernels.jit import helper, kernel
 
 
@@ -36,8 +36,8 @@ def _closest(points: np.ndarray, periods: np.ndarray, i: int, start: int, stop: 
         total, k = 0.0, uintp(0)
         while k < uintp(len(periods)):
             gap = abs(points[i, k] - points[j, k])
-            total, k = total + min(gap, periods[k] - gap) ** 2, k + uintp(1)
-        least = min(least, total if j != i else np.inf)
+            total, k = total + lesser(gap, periods[k] - gap) ** 2, k + uintp(1)
+        least = lesser(least, total if j != i else np.inf)
     return least
 
 

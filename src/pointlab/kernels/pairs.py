@@ -1,4 +1,4 @@
-"""All pairs within a distance, from a cell list, filed by length."""
+"""The pairs within a distance that may decide the clusters, from a cell list, filed by length."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numba import uintp
 
-from pointlab.kernels.cells import SLACK, Cells, cell_along
+from pointlab.kernels.cells import SLACK, Cells, cell_along, lesser
+from pointlab.kernels.intrinsics import choose
 from pointlab.kernels.jit import helper, kernel_per_dimension
 from pointlab.kernels.shells import CROSSING, Shells, file_pairs, pack, unpack
 
@@ -17,7 +18,7 @@ MOST_CANDIDATES = 1 << 17
 
 
 def close_pairs(cells: Cells, out: Shells, nearest: np.ndarray, budget: int) -> bool:
-    """File each pair within the last shell's radius, which on a torus is less than half of every side.
+    """File the pairs within the last shell's radius, which on a torus is less than half of every side.
 
     Lowers `nearest` to each point's shortest pair, squared. False if `out` or the `budget` of distances is
     too small.
@@ -30,6 +31,7 @@ def _sweep(d: int) -> Callable[..., bool]:
     """Short loops of random length would stall on mispredicted branches, so each stage of the search is one
     long loop over a batch of points. It writes every item, and advances only past those that it keeps."""
     batch = max(1, 384 // 3 ** (d - 1))
+    axes = (0,) * d  # a tuple's length is part of its type, so helpers too are compiled for this dimension
     most_visits = batch * 3 ** (d - 1) + 1
 
     def sweep(cells: Cells, out: Shells, nearest: np.ndarray, budget: int) -> bool:
@@ -52,10 +54,11 @@ def _sweep(d: int) -> Callable[..., bool]:
             budget -= count
             if count < 0 or budget < 0:
                 return False
-            count = _keep_close(np.int64(d), cells, pairs, count, limit, squared)
+            count = _keep_close(axes, cells, pairs, count, limit, squared)
+            count = _drop_detours(axes, cells.points, pairs, count, squared)
             for c in range(uintp(count)):
                 i, j = unpack(pairs[c])
-                nearest[i], nearest[j] = min(nearest[i], squared[c]), min(nearest[j], squared[c])
+                nearest[i], nearest[j] = lesser(nearest[i], squared[c]), lesser(nearest[j], squared[c])
             if not file_pairs(pairs, squared, count, out):
                 return False
         return True
@@ -114,8 +117,8 @@ def _stretches(cells: Cells, start: int, visits: np.ndarray, count: int, out: np
         out[kept, 0], out[kept, 1], out[kept, 2] = i, low, high
         kept += uintp(high > low)
         if cells.periodic:  # the part beyond one end of the pencil, less any cells that are listed already
-            beyond_low = max(first + length, last + 1) if first < 0 else 0
-            beyond_high = length if first < 0 else max(min(last + 1 - length, first), 0)
+            beyond_low = choose(first < 0, max(first + length, last + 1), 0)
+            beyond_high = choose(first < 0, length, max(min(last + 1 - length, first), 0))
             low = max(np.int64(starts[uintp(base + min(beyond_low, length))]), i + 1)
             high = np.int64(starts[uintp(base + beyond_high)])
             out[kept, 0], out[kept, 1], out[kept, 2] = i, low, high
@@ -140,22 +143,47 @@ def _list_candidates(stretches: np.ndarray, count: int, out: np.ndarray) -> int:
 
 
 @helper
-def _keep_close(d: int, cells: Cells, pairs: np.ndarray, count: int, limit: float, squared: np.ndarray) -> int:
+def _keep_close(axes: tuple, cells: Cells, pairs: np.ndarray, count: int, limit: float, squared: np.ndarray) -> int:
     """Two loops, since an open box needs half the arithmetic and most of the time is spent here."""
     flat, sides, kept = cells.points.reshape(-1), cells.sides, uintp(0)
     for c in range(uintp(0 if cells.periodic else count)):
-        i, j = unpack(pairs[c])
-        total = -0.0
-        for k in range(uintp(d)):
-            total += (flat[i * uintp(d) + k] - flat[j * uintp(d) + k]) ** 2
-        pairs[kept], squared[kept] = pairs[c], total
+        pair = pairs[c]
+        i, j = unpack(pair)
+        total = _direct_squared(axes, flat, i, j)
+        pairs[kept], squared[kept] = pair, total
         kept += uintp(total <= limit)
     for c in range(uintp(count if cells.periodic else 0)):
         i, j = unpack(pairs[c])
         direct = total = -0.0
-        for k in range(uintp(d)):
-            gap = abs(flat[i * uintp(d) + k] - flat[j * uintp(d) + k])
-            direct, total = direct + gap * gap, total + min(gap, sides[k] - gap) ** 2
+        for k in range(uintp(len(axes))):
+            gap = abs(flat[i * uintp(len(axes)) + k] - flat[j * uintp(len(axes)) + k])
+            direct, total = direct + gap * gap, total + lesser(gap, sides[k] - gap) ** 2
         pairs[kept], squared[kept] = pairs[c] | CROSSING * uintp(direct > limit), total
         kept += uintp(total <= limit)
     return np.int64(kept)
+
+
+@helper
+def _drop_detours(axes: tuple, points: np.ndarray, pairs: np.ndarray, count: int, squared: np.ndarray) -> int:
+    """Two successive pairs of one point make a triangle, whose longest side never joins two clusters."""
+    if count == 0:
+        return 0
+    flat, kept, doomed = points.reshape(-1), uintp(0), False
+    pair, length = pairs[0], squared[0]
+    for c in range(uintp(1), uintp(count)):
+        next_pair, next_length = pairs[c], squared[c]
+        third = _direct_squared(axes, flat, unpack(pair)[1], unpack(next_pair)[1])
+        closes = ((pair ^ next_pair) >> uintp(32) == 0) & (pair < CROSSING)
+        pairs[kept], squared[kept] = pair, length
+        kept += uintp(not (doomed | (closes & (length > next_length) & (length > third))))
+        pair, length, doomed = next_pair, next_length, closes & (next_length > length) & (next_length > third)
+    pairs[kept], squared[kept] = pair, length
+    return np.int64(kept) + (not doomed)
+
+
+@helper
+def _direct_squared(axes: tuple, flat: np.ndarray, i: int, j: int) -> float:
+    total = -0.0  # unlike 0.0, the compiler may leave this term out
+    for k in range(uintp(len(axes))):
+        total += (flat[i * uintp(len(axes)) + k] - flat[j * uintp(len(axes)) + k]) ** 2
+    return total

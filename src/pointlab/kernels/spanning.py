@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pointlab.kernels.cells import Region, build_cells
+from pointlab.kernels.cells import Cells, Region, build_cells
 from pointlab.kernels.forest import (
     Forest,
     Links,
@@ -25,14 +25,14 @@ from pointlab.kernels.shells import Shells
 from pointlab.kernels.tree import Nearest, Tree, build_tree, nearest_foreign
 
 MOST_SHELLS = 1024
-PAIRS_PER_POINT = (8, 64)  # the room that is tried in turn
+PAIRS_PER_POINT = (8, 32)  # the room that is tried in turn
 
 
 class Spanning(NamedTuple):
     forest: Forest
-    original: np.ndarray  # the pattern's index of each of the forest's points
+    ranks: np.ndarray  # where each of the pattern's points is in the forest
     reach: float  # every link up to this length has been added, and no longer one
-    nearest: np.ndarray  # each of the forest's points' distance to its nearest neighbour
+    mnn: float
 
 
 def search_budget(points: np.ndarray) -> int:
@@ -52,25 +52,40 @@ def span_by_cells(points: np.ndarray, region: Region, reach: float, stops: np.nd
         radii, in_order = reach * np.sqrt(np.arange(1, thin_shells + 1) / thin_shells), True
     else:
         radii, in_order = np.union1d(stops, [reach]), False
-    cells, squared = build_cells(points, region, reach), np.full(count, np.inf)
-    for per_point in PAIRS_PER_POINT:
-        shells = Shells.empty(radii, per_point * count)
-        if close_pairs(cells, shells, squared, search_budget(points)):
-            break
-    else:
+    cells = build_cells(points, region, reach)
+    found = _shells_and_mnn(cells, radii)
+    if found is None:
         return None
-    nearest, alone = np.sqrt(squared, out=squared), np.flatnonzero(squared == np.inf)
-    guess = max(reach * 1.5 ** (1 / dimension), cells.widths.min())
-    beyond_reach = nearest_distances(cells, alone, guess, search_budget(points))
-    if beyond_reach is None:
-        return None
-    nearest[alone] = beyond_reach
-    forest = Forest.singletons(count, region.periodic)
+    (shells, mnn), ranks = found, cells.ranks
     if in_order:
+        forest = Forest.singletons(count, region.periodic)
         add_shells_in_order(forest, shells, cells, winding_codes(dimension))
     else:
+        del cells  # the forest can then have its memory
+        forest = Forest.singletons(count, periodic=False)
         add_shells_whole(forest, shells)
-    return Spanning(forest, cells.original, reach, nearest)
+    return Spanning(forest, ranks, reach, mnn)
+
+
+def _shells_and_mnn(cells: Cells, radii: np.ndarray) -> tuple[Shells, float] | None:
+    count, dimension = cells.points.shape
+    squared, budget = np.full(count, np.inf), search_budget(cells.points)
+    for per_point in PAIRS_PER_POINT:
+        shells = Shells.empty(radii, per_point * count)
+        if close_pairs(cells, shells, squared, budget):
+            break
+        if shells.pages_used[0] < len(shells.next_page):
+            return None  # it was not room that ran out
+    else:
+        return None
+    alone = np.flatnonzero(squared == np.inf)
+    guess = max(radii[-1] * 1.5 ** (1 / dimension), cells.widths.min())
+    beyond_reach = nearest_distances(cells, alone, guess, budget)
+    if beyond_reach is None:
+        return None
+    nearest = np.sqrt(squared, out=squared)
+    nearest[alone] = beyond_reach
+    return shells, float(nearest.mean())
 
 
 def span_by_tree(points: np.ndarray, region: Region, reach: float) -> Spanning:
@@ -83,7 +98,7 @@ def span_by_tree(points: np.ndarray, region: Region, reach: float) -> Spanning:
         np.minimum.at(nearest, links.ends[:, end], links.lengths)
     if region.periodic and reach == np.inf:
         forest.wrap[0] = _wrap_radius(tree, forest)
-    return Spanning(forest, tree.original, reach, nearest)
+    return Spanning(forest, tree.original.argsort(), reach, float(nearest.mean()))
 
 
 def _spanning_tree(tree: Tree) -> Links:
@@ -93,7 +108,7 @@ def _spanning_tree(tree: Tree) -> Links:
     links, floor = Links(np.empty((count - 1, 3), np.int32), np.empty(count - 1)), np.zeros(count)
     # A cluster may sit a round out if its search is costly, as it is for a clump in the middle of a ring:
     # the ring finds the same link cheaply. Only when a round achieves little do all get more patience.
-    patience, done = 32 << dimension, 0
+    patience, done = 16 << dimension, 0
     while done < count - 1:
         labels, _ = roots(forest)
         members = np.bincount(labels, minlength=count)
