@@ -8,6 +8,7 @@ configfile: f"{workflow.basedir}/config.yaml"
 
 include: "rules/common.smk"
 include: "rules/stages.smk"
+include: "rules/percolation_inputs.smk"
 include: "rules/percolation.smk"
 include: "rules/scorecard.smk"
 

@@ -120,7 +120,7 @@ percolation:
       - {from: 1.13, to: 1.19, step: 0.02}
       - {from: 1.144, to: 1.16, step: 0.001}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1000, 3000, 10000, 30000], realisations: 1000, points: 1.2e6}
+    default: {N: [1000, 3000, 10000, 30000], realisations: 1000, points: 1e6}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
   torus_d7:
     r: {from: 1.09, to: 1.15, step: 0.001}
@@ -128,7 +128,7 @@ percolation:
       - {from: 1.09, to: 1.15, step: 0.02}
       - {from: 1.11, to: 1.126, step: 0.001}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1000, 3000, 10000, 30000], realisations: 500, points: 6e5}
+    default: {N: [1000, 3000, 10000, 30000], realisations: 400, points: 4e5}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
 
   # Fig. B1: exactly N points on a torus.
@@ -160,7 +160,7 @@ percolation:
       - {from: 2.2, to: 2.8, step: 0.05}
       - {from: 2.36, to: 2.44, step: 0.01}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1e4, 3e4, 1e5, 3e5], realisations: 1000, points: 1.2e7}
+    default: {N: [3e3, 1e4, 3e4, 1e5], realisations: 1500, points: 1.2e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
 
   # Fig. 6.

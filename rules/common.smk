@@ -45,8 +45,3 @@ def measurement(wildcards):
 
 def measure_files(wildcards):
     return {f"N{N}": files for N, files in GRID[wildcards.series].measure_files().items()}
-
-
-def fits(*names):
-    """A study's fit files, by the short names of their series."""
-    return {name: f"results/datasets/percolation_{name}_fit.nc" for name in names}

@@ -54,8 +54,9 @@ def figure(
         yield page, panels.squeeze()
         for letter, panel in zip(string.ascii_lowercase, panels.flat if panels.size > 1 else (), strict=False):
             panel.set_title(rf"$\mathbf{{({letter})}}$  {panel.get_title('left')}")
-        for axes in page.findobj(Axes):
-            _mark_if_empty(axes)
+        for panel in panels.flat:
+            for axes in (panel, *panel.child_axes):
+                _mark_if_empty(axes)
         with whole_file(outputs.png) as scratch:
             page.savefig(scratch, format="png")
         page.set_layout_engine("none")  # the layout is settled, and is the slow part
@@ -66,7 +67,8 @@ def figure(
 def _mark_if_empty(axes: Axes) -> None:
     """Too few sizes or realisations give no estimate, and the panel says so."""
     if not np.isfinite(axes.dataLim.get_points()).all():
-        axes.set(xscale="linear", yscale="linear", xticks=[], yticks=[])
+        axes.set(xscale="linear", yscale="linear")
+        axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "too few data", transform=axes.transAxes, ha="center", va="center")
 
 

@@ -5,6 +5,7 @@ import math
 # The chance that a critical cluster wraps a square torus in either direction. It is universal, and known
 # exactly from conformal field theory (Pinson 1994).
 PLANAR_WRAPPING_PROBABILITY = 0.690473725
+MEAN_FIELD_INV_NU = 2.0  # exact from six dimensions on
 
 
 def ball_volume(dimension: int) -> float:

@@ -17,7 +17,7 @@ class Box:
         self.upper = np.array(checks.real_array("the upper corner", upper), ndmin=1)
         self.periodic = checks.flag("periodic", periodic)
         if self.lower.ndim != 1 or self.lower.shape != self.upper.shape:
-            raise ValueError(f"a box needs two corners with one number per axis, not {lower} and {upper}")
+            raise ValueError(f"a box needs two corners with one number per axis, not {lower!r} and {upper!r}")
         checks.whole_number("the dimension of a box", self.dimension, 1, checks.MAX_DIMENSION)
         for axis, (low, high) in enumerate(zip(self.lower.tolist(), self.upper.tolist(), strict=True)):
             if not SHORTEST_SIDE <= high - low <= LONGEST_SIDE:

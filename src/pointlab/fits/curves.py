@@ -15,7 +15,7 @@ class Peak(NamedTuple):
 
 
 def peak(x: np.ndarray, curves: np.ndarray) -> Peak:
-    """Of each curve, by a cubic through its top. NaN where the range of x does not hold what is asked for."""
+    """Of each curve, by a cubic through the logarithm of its top. NaN where the range of x does not hold what is asked for."""
     return Peak(*np.transpose([_peak(x, y) for y in curves]))
 
 
@@ -26,9 +26,9 @@ def _peak(x: np.ndarray, y: np.ndarray) -> tuple[float, float, float]:
     high = np.flatnonzero(y >= TOP * y[summit])
     top = slice(min(high[0], summit - 2), max(high[-1], summit + 2) + 1)
     # Weights make the fit independent of how densely each stretch of x is sampled.
-    cubic = np.polyfit(x[top] - x[summit], y[top], 3, w=np.sqrt(np.gradient(x[top])))
+    cubic = np.polyfit(x[top] - x[summit], np.log(y[top].clip(min=y[summit] / 100)), 3, w=np.sqrt(np.gradient(x[top])))
     fine = np.linspace(x[top][0], x[top][-1], 2001)
-    fitted = np.polyval(cubic, fine - x[summit])
+    fitted = np.exp(np.polyval(cubic, fine - x[summit]))
     position, height = fine[fitted.argmax()], fitted.max()
     above = np.flatnonzero(y >= height / 2)
     if len(above) == 0 or above[0] == 0 or above[-1] == len(x) - 1:

@@ -13,7 +13,7 @@ from pointlab.fits.collapse import mismatch
 from pointlab.fits.curves import Peak, counts_at, peak, value_at
 from pointlab.fits.resampling import Estimate
 from pointlab.fits.series import SeriesFit
-from pointlab.theory import PLANAR_WRAPPING_PROBABILITY, poisson_mnn
+from pointlab.theory import MEAN_FIELD_INV_NU, PLANAR_WRAPPING_PROBABILITY, poisson_mnn
 
 SizeRange = Sequence[float] | None
 SMALLEST_COLLAPSED_CLUSTER = 16
@@ -38,12 +38,14 @@ def fit_wrapping(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:
     levels = np.array([normal.cdf(normal.inv_cdf(share) + z) for z in np.arange(-1.5, 2, 0.5)])
     quantiles = fit.quantiles("wrap_radius", levels) / poisson_mnn(d)
     width = fit.keep("width", (quantiles[..., 4:] - quantiles[..., :3]).mean(axis=-1))
-    radius = quantiles.mean(axis=-1)  # as far into the transition at every size, and less noisy than one quantile
+    # The central five lie as far into the transition at every size, and are less noisy than one alone.
+    radius = quantiles[..., 1:6].mean(axis=-1)
     largest = fit.keep("largest", _at(fit, "largest", radius))
     chi = fit.keep("chi", _at(fit, "squares", radius) / N)
     fit.estimates |= _exponents(fit, width, largest, chi, chi_of_others=_at(fit, "chi_per_point", radius))
     # At the critical share the shift in L^(-1/nu) vanishes, and the next is smaller by L^-2.
-    power = (fit.estimates["inv_nu"].replicas + (2 if d == 2 else 0)) / d
+    inv_nu = fit.estimates["inv_nu"].replicas if d < 6 else np.full(len(width), MEAN_FIELD_INV_NU)
+    power = (inv_nu + (2 if d == 2 else 0)) / d
     fit.estimates["r_c"] = r_c = scaling.limit(N, fit.keep("radius", quantiles[..., 3]), power)
     stored = fit.dataset.size_r.values
     if stored[0] <= r_c.value <= stored[-1]:  # which too few sizes or realisations may not give
@@ -61,13 +63,15 @@ def fit_scaling(fit: SeriesFit, tau_sizes: SizeRange = None, chi: str = "chi") -
     other = _peak_estimates(fit, *_peaks(fit, OTHER_READING[chi]))
     for name, estimate in _peak_estimates(fit, peaks, largest).items():
         fit.estimates[name] = estimate.covering(other[name].value)
+    power = fit.estimates["inv_nu"].replicas / fit.dimension
     if fit.dataset.distribution == "poisson":
         # The faces of an open box lengthen the MNN by a share ~ 1 / L, which fades too slowly to show in the
         # peaks. Radii in units of an endless pattern's MNN have the same limit, and reveal it.
         in_bulk_mnn = peaks.position * fit.means("mnn") / poisson_mnn(fit.dimension)
-        bulk = scaling.limit(fit.N, in_bulk_mnn, fit.estimates["inv_nu"].replicas / fit.dimension)
+        bulk = scaling.limit(fit.N, in_bulk_mnn, power)
         fit.estimates["r_c"] = fit.estimates["r_c"].covering(bulk.value)
-    _fit_sizes(fit, peaks.position, largest, tau_sizes)
+    # The sizes are sensitive to the radius, and the peak at the largest N alone is too noisy to set it.
+    _fit_sizes(fit, scaling.smoothed(fit.N, peaks.position, power), largest, tau_sizes)
     _collapse(fit, peaks.width, chi)
 
 
@@ -77,8 +81,10 @@ def fit_peak(fit: SeriesFit, tau_sizes: SizeRange = None, chi: str = "chi") -> N
     last, drift = peaks.position[:, -1], 0.0
     if len(fit.N) > 1:
         power = scaling.exponent(fit.N, 1 / peaks.width, fit.dimension).replicas / fit.dimension
-        fit.estimates["r_c_limit"] = limit = scaling.limit(fit.N, peaks.position, power)
-        drift = abs(limit.value - last[0])
+        # A front has more than one length, so the peak may move more slowly than it narrows.
+        limit, slower = (scaling.limit(fit.N, peaks.position, rate) for rate in (power, power / 2))
+        fit.estimates["r_c_limit"] = limit.covering(slower.value)
+        drift = np.abs(np.array([limit.value, slower.value]) - last[0]).max()
     fit.estimates["r_c"] = Estimate(last, drift)
     fit.estimates["r_c_other_reading"] = Estimate(_peaks(fit, OTHER_READING[chi])[0].position[:, -1])
     _fit_sizes(fit, peaks.position, largest, tau_sizes)
@@ -141,7 +147,7 @@ def _exponents(
         "beta_nu": fractal_dimension.rescaled(-1, offset=fit.dimension),  # Eq. 6, as P = largest / N
         "gamma_nu": exponent(chi),  # Eq. 7
         # Eq. 8: gamma/nu + 2 beta/nu. It tests something only if chi leaves the largest cluster out.
-        "hyperscaling": exponent(chi_of_others / (largest / fit.N) ** 2),
+        "hyperscaling": exponent(chi_of_others / (largest / fit.N) ** 2, correction=scaling.LARGE_CORRECTION),
     }
 
 

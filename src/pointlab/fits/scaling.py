@@ -13,8 +13,9 @@ import numpy as np
 
 from pointlab.fits.resampling import Estimate, spread
 
-# The prior width of c in y ~ L^x (1 + c / L), with L in mean spacings. Faces bring larger corrections.
-OPEN_CORRECTION, TORUS_CORRECTION = 1.0, 0.3
+# The prior width of c in y ~ L^x (1 + c / L), with L in mean spacings. Faces bring larger corrections, and
+# so does a sum that leaves out the largest cluster, in which small clusters weigh more.
+TORUS_CORRECTION, OPEN_CORRECTION, LARGE_CORRECTION = 0.3, 1.0, 3.0
 
 
 def exponent(N: np.ndarray, y: np.ndarray, dimension: int, correction: float = OPEN_CORRECTION) -> Estimate:
@@ -29,9 +30,20 @@ def limit(N: np.ndarray, y: np.ndarray, power: np.ndarray) -> Estimate:
 
     The correction is of second order, and at the smallest size may be as large as the whole change in y.
     """
-    x = (N / N[0]) ** -np.where(power > 0, power, np.nan)[:, None]
+    x = _approach(N, power)
     change = np.fmax.reduce(y[0]) - np.fmin.reduce(y[0])
     return _fit(y, [np.ones(len(N)), x], change * x[0] ** 2)
+
+
+def smoothed(N: np.ndarray, y: np.ndarray, power: np.ndarray) -> np.ndarray:
+    """The curve that `limit` fits, at each N; y itself if there are too few sizes to fit it."""
+    x, ones = _approach(N, power), np.ones(len(N))
+    level, slope = (_fit(y, terms, 0 * ones).replicas[:, None] for terms in ([ones, x], [x, ones]))
+    return y if math.isnan(level[0, 0]) else level + slope * x
+
+
+def _approach(N: np.ndarray, power: np.ndarray) -> np.ndarray:
+    return (N / N[0]) ** -np.where(power > 0, power, np.nan)[:, None]
 
 
 def _fit(y: np.ndarray, terms: list[np.ndarray], correction: np.ndarray) -> Estimate:

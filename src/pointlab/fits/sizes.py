@@ -11,7 +11,8 @@ TRIAL_EXPONENTS = np.arange(0.0005, 6, 0.001)  # they step over 1, where the int
 
 def scaling_range(largest: float) -> tuple[float, float]:
     """The sizes to fit: above those that feel single points, and well below the largest, which feels the box."""
-    return min(100, math.sqrt(largest)), largest / 10
+    low = min(math.sqrt(largest), 100)
+    return low, max(largest / 10, 4 * low)
 
 
 def fisher_exponent(edges: np.ndarray, counts: np.ndarray, low: float, high: float) -> Estimate:

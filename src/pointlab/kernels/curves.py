@@ -1,6 +1,7 @@
 """Cluster statistics from a sequence of merges, each given as the sizes of its two clusters."""
 
 import numpy as np
+from numba import int64
 
 from pointlab.kernels.jit import kernel
 
@@ -12,7 +13,7 @@ def running_moments(count: int, sizes: np.ndarray, steps: np.ndarray) -> np.ndar
     largest, squares, done = min(count, 1), count, 0
     for column, step in enumerate(steps):
         for row in range(done, step):
-            a, b = np.int64(sizes[row, 0]), np.int64(sizes[row, 1])
+            a, b = int64(sizes[row, 0]), int64(sizes[row, 1])
             largest = max(largest, a + b)
             squares += 2 * a * b
         out[0, column], out[1, column], out[2, column], done = largest, count - step, squares, step
@@ -34,7 +35,7 @@ def running_histogram(count: int, sizes: np.ndarray, steps: np.ndarray, edges: n
     current[lookup[min(count, 1)]], done = count, 0
     for column, step in enumerate(steps):
         for row in range(done, step):
-            a, b = np.int64(sizes[row, 0]), np.int64(sizes[row, 1])
+            a, b = int64(sizes[row, 0]), int64(sizes[row, 1])
             for size, change in ((a, -1), (b, -1), (a + b, 1)):
                 slot = lookup[min(size, len(lookup) - 1)]
                 while slot <= bins and edges[slot] <= size:

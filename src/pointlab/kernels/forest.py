@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import uintp
+from numba import int64, uintp
 
 from pointlab.kernels.cells import AHEAD, Cells
 from pointlab.kernels.intrinsics import choose, prefetch
@@ -180,7 +180,7 @@ def _drop_redundant(forest: Forest, pairs: np.ndarray, count: int) -> int:
             matters = _climb(nodes, i) != _climb(nodes, j)
         pairs[kept] = pair
         kept += uintp(matters)
-    return np.int64(kept)
+    return int64(kept)
 
 
 @helper
@@ -196,7 +196,7 @@ def _measure(cells: Cells, codes: np.ndarray, pairs: np.ndarray, count: int, out
         while k < uintp(len(sides)):
             gap = points[i, k] - points[j, k]
             if pairs[c] >= CROSSING:
-                turn = np.int64(2 * gap > sides[k]) - np.int64(2 * gap < -sides[k])
+                turn = int64(2 * gap > sides[k]) - int64(2 * gap < -sides[k])
                 gap, winding = gap - turn * sides[k], winding + turn * codes[k]
             total, k = total + gap * gap, k + uintp(1)
         ends[c, 0], ends[c, 1], ends[c, 2], lengths[c] = i, j, winding, math.sqrt(total)
@@ -226,7 +226,7 @@ def _kruskal(forest: Forest, links: Links, order: np.ndarray, count: int, reach:
             joined += uintp(1)
         elif a_to_b != 0:
             forest.wrap[0], watching = length, False
-    return np.int64(joined)
+    return int64(joined)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numba import uintp
+from numba import int64, uintp
 
 from pointlab.kernels.cells import SLACK, Cells, cell_along, lesser
 from pointlab.kernels.jit import helper, kernel
@@ -73,7 +73,7 @@ def _search(
                     least = _closest(points, periods, i, starts[index], starts[index + run])
                     found, best = found or least <= best, min(best, least)
                     cell[k] += run
-                    budget -= 1 + np.int64(starts[index + run] - starts[index])
+                    budget -= 1 + int64(starts[index + run] - starts[index])
                     continue
                 cell[k] += 1
                 offset = points[i, k] - lower[k]

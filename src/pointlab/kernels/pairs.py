@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import uintp
+from numba import int64, uintp
 
 from pointlab.kernels.cells import SLACK, Cells, cell_along, lesser
 from pointlab.kernels.intrinsics import choose
@@ -99,7 +99,7 @@ def _branch(visits: np.ndarray, count: int, steps: np.ndarray, layers: int, out:
             pencil, left = base + steps[owner, s].pencil, room - steps[owner, s].room
             out[kept].owner, out[kept].pencil, out[kept].room = owner, pencil, left
             kept += uintp((left >= 0) & (pencil >= own))
-    return np.int64(kept)
+    return int64(kept)
 
 
 @helper
@@ -112,18 +112,18 @@ def _stretches(cells: Cells, start: int, visits: np.ndarray, count: int, out: np
         i, base = start + visits[v].owner, visits[v].pencil * length
         height, half = points[uintp(i), uintp(z)] - lower, math.sqrt(visits[v].room)
         first, last = int((height - half) * inverse + length) - length, int((height + half) * inverse)
-        low = max(np.int64(starts[uintp(base + min(max(first, 0), length - 1))]), i + 1)
-        high = np.int64(starts[uintp(base + min(last + 1, length))])
+        low = max(int64(starts[uintp(base + min(max(first, 0), length - 1))]), i + 1)
+        high = int64(starts[uintp(base + min(last + 1, length))])
         out[kept, 0], out[kept, 1], out[kept, 2] = i, low, high
         kept += uintp(high > low)
         if cells.periodic:  # the part beyond one end of the pencil, less any cells that are listed already
             beyond_low = choose(first < 0, max(first + length, last + 1), 0)
             beyond_high = choose(first < 0, length, max(min(last + 1 - length, first), 0))
-            low = max(np.int64(starts[uintp(base + min(beyond_low, length))]), i + 1)
-            high = np.int64(starts[uintp(base + beyond_high)])
+            low = max(int64(starts[uintp(base + min(beyond_low, length))]), i + 1)
+            high = int64(starts[uintp(base + beyond_high)])
             out[kept, 0], out[kept, 1], out[kept, 2] = i, low, high
             kept += uintp(high > low)
-    return np.int64(kept)
+    return int64(kept)
 
 
 @helper
@@ -139,7 +139,7 @@ def _list_candidates(stretches: np.ndarray, count: int, out: np.ndarray) -> int:
         for lane in range(uintp(LANES), length):
             out[listed + lane] = pair + lane
         listed += length
-    return np.int64(listed)
+    return int64(listed)
 
 
 @helper
@@ -160,7 +160,7 @@ def _keep_close(axes: tuple, cells: Cells, pairs: np.ndarray, count: int, limit:
             direct, total = direct + gap * gap, total + lesser(gap, sides[k] - gap) ** 2
         pairs[kept], squared[kept] = pairs[c] | CROSSING * uintp(direct > limit), total
         kept += uintp(total <= limit)
-    return np.int64(kept)
+    return int64(kept)
 
 
 @helper
@@ -178,7 +178,7 @@ def _drop_detours(axes: tuple, points: np.ndarray, pairs: np.ndarray, count: int
         kept += uintp(not (doomed | (closes & (length > next_length) & (length > third))))
         pair, length, doomed = next_pair, next_length, closes & (next_length > length) & (next_length > third)
     pairs[kept], squared[kept] = pair, length
-    return np.int64(kept) + (not doomed)
+    return int64(kept) + (not doomed)
 
 
 @helper

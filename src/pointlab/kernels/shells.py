@@ -6,7 +6,7 @@ Each shell fills pages from one pool, so filing needs no second pass, and a pair
 from typing import NamedTuple
 
 import numpy as np
-from numba import uintp
+from numba import int64, uintp
 
 from pointlab.kernels.intrinsics import prefetch
 from pointlab.kernels.jit import helper, kernel
@@ -29,7 +29,8 @@ class Shells(NamedTuple):
         shells, pages = len(radii), pairs // PAGE + len(radii) + 1
         cursors = np.arange(0, shells * PAGE, PAGE, dtype=np.uint64)
         pool, next_page = np.empty(pages * PAGE, np.uint64), np.empty(pages, np.uint64)
-        return cls(radii, *_limits_and_lookup(radii), pool, cursors, next_page, np.array([shells]))
+        limits, lookup = _limits_and_lookup(radii)
+        return cls(radii, limits, lookup, pool, cursors, next_page, np.array([shells]))
 
 
 @kernel
@@ -45,7 +46,7 @@ def _limits_and_lookup(radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         limits[shell] = limit
     shell, scale = 0, _lookup_scale(limits, lookup)
     for step in range(len(lookup)):
-        while np.int64(limits[shell] * scale) < step:
+        while int64(limits[shell] * scale) < step:
             shell += 1
         lookup[step] = shell
     return limits, lookup
@@ -72,7 +73,7 @@ def file_pairs(pairs: np.ndarray, squared: np.ndarray, count: int, shells: Shell
     _, limits, lookup, pool, cursors, next_page, pages_used = shells
     scale = _lookup_scale(limits, lookup)
     for c in range(uintp(count)):
-        shell = uintp(lookup[uintp(np.int64(squared[c] * scale))])
+        shell = uintp(lookup[uintp(int64(squared[c] * scale))])
         shell += uintp(squared[c] > limits[shell])
         while squared[c] > limits[shell]:
             shell += uintp(1)
@@ -108,5 +109,5 @@ def read_shell(shells: Shells, shell: int, out: np.ndarray) -> int:
                 out[count + slot] = pool[start + slot]
         count += length
         if is_last:
-            return np.int64(count)
+            return int64(count)
         page = next_page[page]

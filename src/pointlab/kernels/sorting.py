@@ -1,7 +1,7 @@
 """An argsort for the lengths in one shell, which are usually spread evenly enough for a radix sort."""
 
 import numpy as np
-from numba import uintp
+from numba import int64, uintp
 
 from pointlab.kernels.jit import helper
 
@@ -21,7 +21,7 @@ def argsort(values: np.ndarray, count: int, scratch: np.ndarray, digits: np.ndar
         bits += 1
     scale = (4**bits - 1) / max(highest - lowest, 1e-290)
     for i in range(uintp(count)):
-        scratch[0, i] = uintp(np.int64((values[i] - lowest) * scale)) << uintp(32) | i
+        scratch[0, i] = uintp(int64((values[i] - lowest) * scale)) << uintp(32) | i
     _sort_by_digit(scratch, 0, count, 32, bits, digits)
     _sort_by_digit(scratch, 1, count, 32 + bits, bits, digits)
     start = 0

@@ -32,7 +32,7 @@ def _table() -> dict[str, Any]:
 def published(identifier: str) -> Published:
     """The entry with a dotted id; an empty one if the table has none."""
     entry = functools.reduce(lambda table, key: table.get(key, {}), identifier.split("."), _table())
-    numbers = {key: float(entry[key]) for key in ("reference", "tolerance") if key in entry}
+    numbers: dict[str, float] = {key: float(entry[key]) for key in ("reference", "tolerance") if key in entry}
     if match := re.fullmatch(r"(\d+(?:\.(\d+))?)(?:\((\d+)\))?", entry.get("paper", "")):
         scale = 10 ** len(match[2] or "")
         numbers |= {"paper": float(match[1]), "paper_error": float(match[3] or "nan") / scale, "rounding": 0.5 / scale}

@@ -1,0 +1,81 @@
+import itertools
+from functools import partial
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pointlab as pl
+from pointlab import files
+from pointlab.measures.percolation import measure_percolation
+from pointlab.processes.catalogue import Cell
+from pointlab.workflow.batches import block_edges, plan_batches
+from pointlab.workflow.ensembles import collect, measure_batch
+
+SETTINGS = {"r": [1.0, 2.4], "sizes_at": [2.4], "unit": "mnn"}
+
+
+@given(st.sampled_from([100, 30_000, 10**8]), *[st.integers(1, 3000)] * 2, *[st.integers(0, 500)] * 2)
+def test_more_realisations_keep_every_finished_batch(N, count, more, longest, later_longest):
+    first = plan_batches(N, count, longest)
+    second = plan_batches(N, count + more, later_longest, done=first)
+    assert second[: len(first)] == first
+    covered = list(itertools.chain(*second))
+    assert covered == list(range(len(covered)))
+    assert count + more <= len(covered) <= (count + more) * 17 / 16
+    assert {batch.stop for batch in second} <= set(block_edges(N, count + more))
+    assert plan_batches(N, count + more, longest, done=second) == second
+
+
+def collected(folder, counts, longest):
+    def batches(N):
+        for batch in plan_batches(N, counts[N], longest):
+            files.write_patterns(folder / "patterns", (Cell.of("poisson", 2, N).realise(1, k) for k in batch))
+            patterns = files.read_patterns(folder / "patterns")
+            result = measure_batch(patterns, partial(measure_percolation, **SETTINGS), N, batch)
+            files.write_result(folder / "measure.nc", result, 1, {})
+            yield files.read_result(folder / "measure.nc")
+
+    return collect({N: batches(N) for N in counts})
+
+
+def test_a_dataset_holds_the_plain_means_whatever_the_batches(tmp_path):
+    counts = {100: 320, 200: 5}
+    dataset = collected(tmp_path, counts, longest=1000)
+    xr.testing.assert_identical(dataset, collected(tmp_path, counts, longest=37))
+    for N, count in counts.items():
+        patterns = (pl.simulate("poisson", 2, N, seed=1, realisation=k) for k in range(count))
+        each = xr.concat([pl.percolation(pattern, **SETTINGS) for pattern in patterns], "realisation")
+        cell = dataset.sel(N=N)
+        np.testing.assert_array_equal(cell.wrap_radius.dropna("realisation"), each.wrap_radius)
+        for name in ("chi", "size_count"):
+            mean = cell[name].weighted(cell.realisations).mean("block")
+            np.testing.assert_allclose(*xr.align(mean, each[name].mean("realisation")), rtol=1e-12)
+        np.testing.assert_array_equal(
+            np.bincount(cell.block_of.dropna("realisation").astype(int), minlength=64), cell.realisations
+        )
+
+
+def test_a_result_says_what_made_it_and_an_unknown_format_is_refused(tmp_path, monkeypatch):
+    dataset = xr.Dataset({"value": ("quantity", [1.0, np.nan])}, {"quantity": ["D", "tau"], "distribution": "voids"})
+    files.write_dataset(tmp_path / "fit.nc", dataset, 2**62 + 1, {"sigma": 9})
+    loaded = files.read_result(tmp_path / "fit.nc")
+    xr.testing.assert_equal(loaded, dataset)
+    assert files.provenance(loaded) == (2**62 + 1, {"sigma": 9})
+    assert np.__version__ in loaded.attrs["versions"]
+    monkeypatch.setattr(files, "FORMAT_VERSION", 0)
+    with pytest.raises(ValueError, match=r"fit\.nc has format_version 1"):
+        files.read_result(tmp_path / "fit.nc")
+
+
+def test_a_failed_write_leaves_the_old_file_alone(tmp_path):
+    def failing():
+        yield pl.simulate("poisson", seed=1)
+        raise OSError("disk full")
+
+    (tmp_path / "batch").write_text("old")
+    with pytest.raises(OSError, match="disk full"):
+        files.write_patterns(tmp_path / "batch", failing())
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"batch": "old"}

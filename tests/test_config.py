@@ -1,0 +1,98 @@
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+from ruamel.yaml import YAML
+from snakemake.utils import update_config
+
+from pointlab.workflow.loading import ConfigError, load_config
+
+
+@pytest.fixture
+def load(root):
+    def with_overrides(overrides):
+        config = YAML(typ="safe").load(root / "config.yaml")
+        update_config(config, overrides)
+        return load_config(config)[1]
+
+    return with_overrides
+
+
+def series(name, **keys):
+    return {"percolation": {name: keys}}
+
+
+def sizes(grid, name):
+    return {cell.N: count for cell, count in grid[f"percolation_{name}"].realisations.items()}
+
+
+@pytest.mark.parametrize("spelling", ["1e6", 1e6, 1_000_000, "1000000", ["1.0e+6"]])
+def test_every_spelling_of_a_number_is_one_cell(load, spelling):
+    grid = load(series("open_d2", default={"N": spelling, "realisations": "1e2", "points": "3e7"}))
+    assert sizes(grid, "open_d2") == {1_000_000: 30}
+
+
+def test_a_top_level_n_sets_every_size_that_is_not_part_of_a_model(load):
+    grid = load({"N": "1e6"})
+    assert list(sizes(grid, "torus_d3")) == list(sizes(grid, "voids")) == [1_000_000]
+    assert list(sizes(grid, "thomas")) == [10_000]
+
+
+def test_the_paper_scale_has_the_papers_sizes_and_counts(load):
+    counts = sizes(load({"scale": "paper"}), "open_d2")
+    assert list(counts) == [10**power for power in range(3, 9)]
+    assert set(counts.values()) == {1000, 10_000}
+
+
+def test_radii_are_merged_and_reach_their_ends(load):
+    grid = load(series("voids", r=[3, {"from": "0.1", "to": 0.3, "step": "1e-1"}, 0.2]))
+    assert grid["percolation_voids"].measure_settings["r"] == [0.1, 0.2, 0.3, 3]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"scale": "smok"}, "scale: this cannot be 'smok'; did you mean 'smoke'?"),
+        ({"sede": 3}, "unknown key 'sede'; did you mean 'seed'?"),
+        ({"seed": 1.5}, "seed: this must be a whole number"),
+        ({"seed": True}, "seed: this must be a whole number"),
+        ({"N": "many"}, "N[0]: this must be a whole number from 100"),
+        ({"percolation": None}, "percolation: this must be a mapping"),
+        (series("void"), "percolation: unknown key 'void'; did you mean 'voids'?"),
+        (series("voids", paper={"N": ["1e3", 1000]}), "percolation.voids.paper.N: this lists a value twice"),
+        (series("voids", smoke={"realisations": 0}), "percolation.voids.smoke.realisations: this must be a whole"),
+        (series("voids", r={"from": 2, "to": 1, "step": 0.1}), "percolation.voids.r[0]: 'to' (1.0) is below"),
+        (series("voids", r={"from": 1, "to": 2}), "percolation.voids.r[0].step: this key is missing"),
+        (series("voids", r={"from": 1, "to": 2, "step": 1e-9}), "use a larger step"),
+        (series("voids", r=[]), "percolation.voids.r: List should have at least 1 item"),
+        (series("thomas", parameters={"sigma": -1}), "percolation.thomas.parameters: sigma must be a positive"),
+        (series("thomas", parameters={"sgima": 1}), "did you mean 'sigma'?"),
+        (series("torus_d2", parameters={"ensemble": "canonical"}), "'ensemble' is fixed for this series"),
+    ],
+)
+def test_a_fault_names_its_key_and_fix(load, overrides, message):
+    with pytest.raises(ConfigError, match=re.escape(message)):
+        load(overrides)
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    file = tmp_path / "mine.yaml"
+    file.write_text("seed: 1\nscale: smoke\nseed: 2\n")
+    with pytest.raises(ConfigError, match='line 3: found duplicate key "seed"'):
+        load_config({}, [file])
+
+
+def test_planning_imports_no_heavy_package():
+    code = "import sys, pointlab.workflow.loading; print({'numba', 'xarray', 'snakemake'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_conda_environment_and_the_lock_match_the_package(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    required = [requirement.lower() for requirement in project["dependencies"]]
+    conda = YAML(typ="safe").load(root / "envs/pointlab.yaml")["dependencies"]
+    assert conda == [f"python{project['requires-python']}", *required]
+    locked = re.findall(r"^(\S+)==", (root / "requirements.lock").read_text(), re.MULTILINE)
+    assert {name.split(">")[0].replace(".", "-") for name in required} <= set(locked)

@@ -1,0 +1,108 @@
+"""Real Snakemake runs, each in a folder of its own."""
+
+import csv
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from matplotlib.image import imread
+
+pytestmark = pytest.mark.workflow
+
+LABELS = [*"1234567", "B1", "C1", "D1", "D2", "D3", "D4", "S1"]
+FIT = "results/datasets/percolation_open_d2_fit.nc"
+
+
+def snakemake(root, folder, *arguments, config="", check=True):
+    (folder / "mine.yaml").write_text(f"scale: smoke\n{config}\n")
+    command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", root / "Snakefile"]
+    command += ["--cores", "2", "--configfile", "mine.yaml"]
+    run = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert (run.returncode == 0) == check, run.stdout[-3000:]
+    return run.stdout
+
+
+def jobs(output):
+    return sorted(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE))
+
+
+@pytest.fixture(scope="module")
+def smoke(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("smoke run")
+    snakemake(root, folder)
+    return folder
+
+
+@pytest.fixture
+def finished(smoke, tmp_path):
+    return shutil.copytree(smoke, tmp_path / "copy")
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_each_figure_is_drawn(smoke, label):
+    stem = smoke / f"results/figures/percolation/fig{label}"
+    assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    colours = imread(stem.with_suffix(".png"))[..., :3]
+    assert (np.ptp(colours, axis=-1) > 0.2).mean() > 0.002  # data are in colour, axes are not
+
+
+def test_even_a_smoke_run_finds_the_thresholds(smoke):
+    scorecard = pd.read_csv(smoke / "results/scorecard.csv", index_col="id")
+    assert list(scorecard.columns[:6]) == ["paper", "paper_error", "reference", "value", "error", "verdict"]
+    assert set(scorecard.verdict) <= {"agrees", "differs", "unresolved"}
+    plane = scorecard.loc["percolation.poisson.d2.r_c"]
+    assert abs(plane.value - plane.reference) < min(4 * plane.error, 0.15)
+    table = pd.read_csv(smoke / "results/tables/percolation/table1.csv", index_col=["dimension", "source"])
+    assert table.r_c[2].to_dict() == {
+        "torus": plane.value,
+        "open box": pytest.approx(scorecard.value["percolation.poisson.d2.r_c.open"], nan_ok=True),
+        "paper": plane.paper,
+        "accepted": plane.reference,
+    }
+    assert "2 & paper & 2.39(1) & 0.14(2)" in (smoke / "results/tables/percolation/table1.tex").read_text()
+
+
+def test_the_scorecard_has_every_claim(smoke, shared):
+    with (shared / "reference/claims.csv").open() as file:
+        claims = {claim["id"] for claim in csv.DictReader(file) if claim["id"].startswith("percolation.")}
+    claims |= {f"{claim}.open" for claim in claims if ".poisson." in claim}
+    assert claims <= set(pd.read_csv(smoke / "results/scorecard.csv").id)
+
+
+def test_no_pattern_file_stays_and_a_second_run_does_nothing(root, smoke):
+    assert not list(smoke.glob("results/**/*.patterns"))
+    assert "Nothing to be done" in snakemake(root, smoke)
+
+
+def test_a_new_seed_reruns_the_simulations_and_gives_other_numbers(root, smoke, finished):
+    assert jobs(snakemake(root, finished, FIT, config="seed: 2")).count("simulate_batch") == 3
+    first, second = (xr.load_dataset(folder / FIT) for folder in (smoke, finished))
+    assert second.attrs["seed"] == 2
+    assert (first.chi != second.chi).all()
+
+
+def test_more_realisations_compute_only_what_is_new(root, finished, tmp_path):
+    more = "percolation: {open_d2: {smoke: {realisations: 40}}}"
+    output = snakemake(root, finished, FIT, config=more)
+    assert set(re.findall(r"start=(\d+), stop=(\d+)", output)) == {("24", "40")}
+    snakemake(root, tmp_path, FIT, config=more)
+    xr.testing.assert_identical(xr.load_dataset(finished / FIT), xr.load_dataset(tmp_path / FIT))
+
+
+def test_one_figure_needs_only_its_own_jobs_and_copes_with_one_size(root, tmp_path):
+    output = snakemake(root, tmp_path, "results/figures/percolation/fig3.pdf", config="N: 1e3")
+    expected = ["collect_series", "draw_percolation_figure", "fit_series", "measure_batch", "simulate_batch"]
+    assert jobs(output) == [*expected, "take_snapshot"]
+
+
+def test_a_bad_config_stops_before_any_job(root, tmp_path):
+    output = snakemake(root, tmp_path, config="percolation: {thomas: {smoke: {realizations: 9}}}", check=False)
+    assert "percolation.thomas.smoke: unknown key 'realizations'; did you mean 'realisations'?" in output
+    assert "Traceback" not in output
+    assert len(output.splitlines()) <= 6
+    assert not (tmp_path / "results").exists()
