@@ -128,7 +128,7 @@ percolation:
       - {from: 1.09, to: 1.15, step: 0.02}
       - {from: 1.11, to: 1.126, step: 0.001}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1000, 3000, 10000, 30000], realisations: 400, points: 4e5}
+    default: {N: [1000, 3000, 10000, 30000], realisations: 500, points: 7e5}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e5, points: 1e9}
 
   # Fig. B1: exactly N points on a torus.
@@ -175,7 +175,7 @@ percolation:
       - {from: 1.3, to: 1.6, step: 0.03}
       - 2
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1500, points: 1.2e7}
+    default: {N: [1e3, 1e4, 1e5, 3e5], realisations: 1200, points: 2.1e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
   exponential:
     parameters: {rate: 1, height: 1} # the strip's height, in units of 1 / rate
@@ -188,7 +188,7 @@ percolation:
       - {from: 1.3, to: 1.6, step: 0.03}
       - 2
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1500, points: 1.2e7}
+    default: {N: [1e3, 1e4, 1e5, 3e5], realisations: 1200, points: 2.1e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
 
   # Fig. 7: N / offspring parents, near the number that Eq. 9 gives for each sigma.

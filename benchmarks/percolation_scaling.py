@@ -39,7 +39,7 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
-def run(kind: str, N: int, periodic: bool, reach: float) -> tuple[float, int, int]:
+def run(kind: str, N: int, periodic: bool, reach: float, unit: float | str = 1.0) -> tuple[float, int, int]:
     """Seconds, and the peak memory before and after."""
     box = pl.Box([0, 0], [1, 1], periodic)
     for radius in (0.01, 2):  # loads both routes' kernels
@@ -47,7 +47,7 @@ def run(kind: str, N: int, periodic: bool, reach: float) -> tuple[float, int, in
     before = peak_bytes()
     pattern = pl.Pattern(make_points(kind, N), box, copy=False)
     start = time.perf_counter()
-    pl.percolation(pattern, np.linspace(0, reach, 200))
+    pl.percolation(pattern, np.linspace(0, reach, 200), sizes_at=[0.8 * reach], unit=unit)
     return time.perf_counter() - start, before, peak_bytes()
 
 
@@ -65,7 +65,7 @@ def main() -> None:
     parser.add_argument("--largest", action="store_true", help="one Poisson pattern of 1e8 points; needs 12 GB")
     if parser.parse_args().largest:
         for periodic in (False, True):
-            seconds, _, peak = isolated("uniform", 10**8, periodic, near_threshold(10**8))
+            seconds, _, peak = isolated("uniform", 10**8, periodic, 3.0, "mnn")  # as the study measures it
             print(f"N = 1e8, {'torus' if periodic else 'open box'}: {seconds:.0f} s, {peak / 1e9:.1f} GB")
         return
     print("The worst of open and periodic boxes, with radii to 1.25 r_c and across the window:\n")

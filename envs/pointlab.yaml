@@ -1,4 +1,4 @@
-# For --software-deployment-method conda. A test keeps this list in step with pyproject.toml.
+# For conda; pointlab.post-deploy.sh adds the package itself. A test keeps this list in step with pyproject.toml.
 channels:
   - conda-forge
   - bioconda

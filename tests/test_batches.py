@@ -12,7 +12,7 @@ from pointlab import files
 from pointlab.measures.percolation import measure_percolation
 from pointlab.processes.catalogue import Cell
 from pointlab.workflow.batches import block_edges, plan_batches
-from pointlab.workflow.ensembles import collect, measure_batch
+from pointlab.workflow.ensembles import collect, collect_files, measure_batch
 
 SETTINGS = {"r": [1.0, 2.4], "sizes_at": [2.4], "unit": "mnn"}
 
@@ -56,6 +56,16 @@ def test_a_dataset_holds_the_plain_means_whatever_the_batches(tmp_path):
         np.testing.assert_array_equal(
             np.bincount(cell.block_of.dropna("realisation").astype(int), minlength=64), cell.realisations
         )
+
+
+def test_files_from_different_seeds_are_not_pooled(tmp_path):
+    cell, paths = Cell.of("poisson", 2, 100), [tmp_path / "0-2.nc", tmp_path / "2-4.nc"]
+    for seed, path, batch in zip((1, 2), paths, (range(2), range(2, 4)), strict=True):
+        patterns = (cell.realise(seed, k) for k in batch)
+        result = measure_batch(patterns, partial(measure_percolation, **SETTINGS), 100, batch)
+        files.write_result(path, result, seed, cell.describe())
+    with pytest.raises(ValueError, match=r"2-4\.nc and .*0-2\.nc come from different seeds"):
+        collect_files({100: paths})
 
 
 def test_a_result_says_what_made_it_and_an_unknown_format_is_refused(tmp_path, monkeypatch):

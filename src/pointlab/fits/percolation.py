@@ -46,7 +46,7 @@ def fit_wrapping(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:
     # At the critical share the shift in L^(-1/nu) vanishes, and the next is smaller by L^-2.
     inv_nu = fit.estimates["inv_nu"].replicas if d < 6 else np.full(len(width), MEAN_FIELD_INV_NU)
     power = (inv_nu + (2 if d == 2 else 0)) / d
-    fit.estimates["r_c"] = r_c = scaling.limit(N, fit.keep("radius", quantiles[..., 3]), power)
+    fit.estimates["r_c"] = r_c = scaling.limit(N, fit.keep("radius", quantiles[..., 3] if d == 2 else radius), power)
     stored = fit.dataset.size_r.values
     if stored[0] <= r_c.value <= stored[-1]:  # which too few sizes or realisations may not give
         radius = np.broadcast_to(r_c.replicas[:, None], radius.shape)

@@ -34,7 +34,7 @@ class Cell:
     parameters: tuple[tuple[str, Any], ...]  # those that differ from the process's defaults
 
     @classmethod
-    def of(cls, distribution: str, dimension: Any, N: Any, periodic: Any = None, **parameters: Any) -> "Cell":
+    def of(cls, /, distribution: str, dimension: Any, N: Any, periodic: Any = None, **parameters: Any) -> "Cell":
         if not isinstance(distribution, str) or distribution not in PROCESSES:
             raise ValueError(f"unknown distribution {distribution!r}; {checks.suggest(distribution, PROCESSES)}")
         signature, defaults = inspect.signature(PROCESSES[distribution]).parameters, _defaults(distribution)

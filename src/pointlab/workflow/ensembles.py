@@ -5,11 +5,13 @@ A measure's scalars are kept for each realisation, and its arrays as the mean ov
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pointlab.files import provenance, read_result
 from pointlab.measures import Measurement
 from pointlab.pattern import Pattern
 from pointlab.workflow.batches import block_edges
@@ -44,6 +46,23 @@ def measure_batch(
     variables["block_of"] = (("realisation",), np.repeat(blocks, lengths))
     indices: dict[str, Any] = {"block": (("block",), blocks), "realisation": (("realisation",), np.array(batch))}
     return Measurement(variables, measured.coordinates | indices)
+
+
+def collect_files(files_by_size: Mapping[int, Sequence[str]]) -> tuple["xr.Dataset", int, dict[str, Any]]:
+    """A series' dataset, with the seed and parameters that all its measure files must share."""
+    first = next(iter(files_by_size.values()))[0]
+    seed, parameters = provenance(read_result(first))
+    del parameters["N"]
+
+    def read(N: int, path: str) -> "xr.Dataset":
+        batch = read_result(path)
+        if provenance(batch) != (seed, parameters | {"N": N}):  # Snakemake cannot tell without its own records
+            raise ValueError(f"{path} and {first} come from different seeds or settings; delete the older and rerun")
+        return batch
+
+    dataset = collect({N: map(partial(read, N), paths) for N, paths in files_by_size.items()})
+    axes = {axis: parameters[axis] for axis in ("distribution", "dimension", "periodic")}
+    return dataset.assign_coords(axes), seed, parameters
 
 
 def collect(batches_by_size: Mapping[int, Iterable["xr.Dataset"]]) -> "xr.Dataset":
