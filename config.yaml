@@ -83,7 +83,9 @@ percolation:
 
   # A Poisson number of points on tori, for the best estimates. Radii are in the MNN of an endless pattern.
   torus_d2:
-    r: {from: 2.3, to: 2.5, step: 0.004}
+    r:
+      - {from: 2.3, to: 2.5, step: 0.004}
+      - {from: 2.38, to: 2.412, step: 0.001}
     sizes_at:
       - {from: 2.3, to: 2.5, step: 0.05}
       - {from: 2.39, to: 2.404, step: 0.002}
@@ -91,7 +93,9 @@ percolation:
     default: {N: [400, 1600, 6400, 25600, 4e5], realisations: 30000, points: 6e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
   torus_d3:
-    r: {from: 1.53, to: 1.62, step: 0.002}
+    r:
+      - {from: 1.53, to: 1.62, step: 0.002}
+      - {from: 1.56, to: 1.572, step: 0.0004}
     sizes_at:
       - {from: 1.53, to: 1.61, step: 0.02}
       - {from: 1.562, to: 1.57, step: 0.001}
@@ -99,7 +103,9 @@ percolation:
     default: {N: [1000, 4000, 16000, 64000, 256000], realisations: 20000, points: 4.5e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
   torus_d4:
-    r: {from: 1.3, to: 1.36, step: 0.001}
+    r:
+      - {from: 1.3, to: 1.36, step: 0.001}
+      - {from: 1.319, to: 1.326, step: 0.0002}
     sizes_at:
       - {from: 1.3, to: 1.36, step: 0.02}
       - {from: 1.318, to: 1.328, step: 0.001}

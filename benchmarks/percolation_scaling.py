@@ -13,7 +13,15 @@ import numpy as np
 
 import pointlab as pl
 
-KINDS = ["uniform", "clumps and an outlier", "copies of one point", "diagonal line", "lattice", "clump in a ring"]
+KINDS = [
+    "uniform",
+    "clumps and an outlier",
+    "copies of one point",
+    "diagonal line",
+    "lattice",
+    "clump in a ring",
+    "two slanted lines",
+]
 
 
 def make_points(kind: str, N: int) -> np.ndarray:
@@ -26,6 +34,8 @@ def make_points(kind: str, N: int) -> np.ndarray:
         return np.full((N, 2), 0.5)
     if kind == "diagonal line":
         return rng.random((N, 1)).repeat(2, axis=1)
+    if kind == "two slanted lines":
+        return 0.6 * rng.random((N, 1)) + 0.3 * np.eye(2)[np.arange(N) % 2]
     if kind == "lattice":
         side = round(N**0.5)
         return np.indices((side, side)).reshape(2, -1).T / side

@@ -99,6 +99,19 @@ def test_a_loop_that_crosses_faces_without_winding_is_no_wrap():
     assert pl.percolation(ring, [0.1]).wrap_radius == pytest.approx(3)
 
 
+@pytest.mark.parametrize("turns", [16, 32])
+def test_a_helix_wraps_as_soon_as_it_closes(turns):
+    points = np.zeros((4000, 7))
+    points[:, :2] = np.arange(4000)[:, None] / 4000 * [turns, -1]
+    helix = pl.Pattern(points, pl.Box([0] * 7, [1] * 7, periodic=True))
+    assert pl.percolation(helix, []).wrap_radius == pytest.approx(np.hypot(turns, 1) / 4000)
+
+
+def test_links_shorter_than_the_rounding_of_the_box():
+    pattern = pl.Pattern([-1, -7e-17, -5e-17, 1], pl.Box([-1], [1]))
+    assert pl.cluster_labels(pattern, 3e-17).tolist() == [0, 1, 1, 2]
+
+
 def test_a_lattice_whose_distances_differ_by_rounding():
     grid = np.stack(np.meshgrid(*[np.arange(40) * 0.1] * 2), axis=-1).reshape(-1, 2)
     pattern = pl.Pattern(grid, pl.Box([0, 0], [4, 4], periodic=True))

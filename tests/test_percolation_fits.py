@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from pointlab.fits.percolation import fit_series
+from pointlab.fits.percolation import fit_series, omissions
 from pointlab.measures.percolation import SIZE_EDGES
 from pointlab.theory import PLANAR_WRAPPING_PROBABILITY, poisson_mnn
 
@@ -98,6 +98,16 @@ def test_one_size_gives_its_peak_and_sizes_but_no_exponents():
     assert result.value.sel(quantity=["r_c", "D", "gamma_nu"]).isnull().all()
     assert result.radius[0] == pytest.approx(1.7 + 0.5 * 16_000**-0.45, abs=1e-4)
     assert result.value.sel(quantity="tau") == pytest.approx(2.3, abs=0.01)
+
+
+def test_sizes_whose_transition_lies_outside_the_radii_are_named_and_left_out():
+    dataset = synthetic_dataset(2)
+    assert not list(omissions(fit(dataset, "scaling")))
+    result = fit(dataset.sel(r=slice(1.724)), "scaling")
+    assert result.radius.isnull().values.tolist() == [True, False, False, False]
+    (message,) = omissions(result)
+    assert "'r' do not span the transition at N = 4000," in message
+    assert_recovers(result, "gamma_nu", TRUTH["gamma_nu"], 0.02)
 
 
 def test_the_peak_as_discs_arrive():

@@ -15,15 +15,15 @@ class Peak(NamedTuple):
 
 
 def peak(x: np.ndarray, curves: np.ndarray) -> Peak:
-    """Of each curve, by a cubic through the logarithm of its top. NaN where the range of x does not hold what is asked for."""
+    """Of each curve, by a cubic through the logarithm of its top. NaN where the range of x is too short."""
     return Peak(*np.transpose([_peak(x, y) for y in curves]))
 
 
 def _peak(x: np.ndarray, y: np.ndarray) -> tuple[float, float, float]:
     summit = int(y.argmax())
-    if not 2 <= summit < len(x) - 2:
-        return np.nan, np.nan, np.nan
     high = np.flatnonzero(y >= TOP * y[summit])
+    if not 2 <= summit < len(x) - 2 or high[0] == 0 or high[-1] == len(x) - 1:
+        return np.nan, np.nan, np.nan
     top = slice(min(high[0], summit - 2), max(high[-1], summit + 2) + 1)
     # Weights make the fit independent of how densely each stretch of x is sampled.
     cubic = np.polyfit(x[top] - x[summit], np.log(y[top].clip(min=y[summit] / 100)), 3, w=np.sqrt(np.gradient(x[top])))

@@ -1,6 +1,6 @@
 """Thresholds and exponents from a series' dataset. Equation numbers are those of Villegas et al. (2022)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from statistics import NormalDist
 from typing import Any
@@ -24,6 +24,18 @@ def fit_series(dataset: xr.Dataset, method: str, seed: int, resamples: int, **se
     fit = SeriesFit(dataset, resamples, seed)
     FITS[method](fit, **settings)
     return fit.to_dataset()
+
+
+def omissions(fit: xr.Dataset) -> Iterator[str]:
+    """The sizes that a fit had to leave out, and the config key that would bring them in."""
+    needs = {"width": "r", "largest": "r", "size_probability": "sizes_at"}
+    reported = xr.zeros_like(fit.N, bool)
+    for name in filter(fit.__contains__, needs):
+        missing = fit[name].isnull().any([axis for axis in fit[name].dims if axis != "N"]) & ~reported
+        reported = reported | missing
+        if missing.any():
+            listed = ", ".join(map(str, fit.N.values[missing]))
+            yield f"the radii in {needs[name]!r} do not span the transition at N = {listed}, which fits omit"
 
 
 def fit_wrapping(fit: SeriesFit, tau_sizes: SizeRange = None) -> None:

@@ -52,10 +52,9 @@ def _separate(nodes: np.ndarray) -> None:
 def winding_codes(dimension: int) -> np.ndarray:
     """What one turn round each axis adds to a winding.
 
-    The turns are the digits of one integer, so a loop's code is 0 only if the loop does not wind. (The base
-    is at least 16; the first loop would have to circle one axis that often to be missed.)
+    The codes are unrelated large integers, so a loop that winds sums to 0 with a chance of about 1e-9.
     """
-    return (1 << 30 // dimension) ** np.arange(dimension)
+    return (np.sqrt([2, 3, 5, 7, 11, 13, 17][:dimension]) % 1 * 2**28).astype(np.int64)
 
 
 def add_links(forest: Forest, links: Links, reach: float) -> np.ndarray:

@@ -45,7 +45,8 @@ def span_by_cells(points: np.ndarray, region: Region, reach: float, stops: np.nd
     """The forest out to `reach`, or None. Given `stops`, its history need only be right at those distances."""
     count, dimension = points.shape
     longest = region.sides.min() / 2 if region.periodic else region.sides.sum()
-    if count < 2 or not 1e-120 < reach < 0.999 * longest:
+    shortest = max(1e-10 * region.sides.max(), 1e-120)  # below it, rounding could put a point in the wrong cell
+    if count < 2 or not shortest < reach < 0.999 * longest:
         return None
     if stops is None or region.periodic or len(stops) > MOST_SHELLS:
         thin_shells = min(math.isqrt(count), MOST_SHELLS)

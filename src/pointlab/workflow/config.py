@@ -97,6 +97,15 @@ def grid_values(grid: list[Steps]) -> list[float]:
     return np.unique(np.concatenate([steps.values() for steps in grid]).round(10)).tolist()
 
 
+def _at_least(count: int) -> AfterValidator:
+    def check(grid: list[Steps]) -> list[Steps]:
+        if len(grid_values(grid)) < count:
+            raise ValueError(f"the fits interpolate between at least {count} values; add more")
+        return grid
+
+    return AfterValidator(check)
+
+
 class Effort(Section):
     """What one scale spends on a series."""
 
@@ -117,13 +126,13 @@ class SeriesConfig(Section):
 
 
 class CurveConfig(SeriesConfig):
-    r: Grid
-    sizes_at: Grid
+    r: Annotated[Grid, _at_least(5)]
+    sizes_at: Annotated[Grid, _at_least(2)]
     tau_sizes: SizeRange | None = None
 
 
 class FillingConfig(SeriesConfig):
-    filling: Grid
+    filling: Annotated[Grid, _at_least(5)]
 
 
 _series_fields: dict[str, Any] = {

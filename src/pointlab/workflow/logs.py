@@ -1,10 +1,17 @@
 """Snakemake's `log:` only names a file; a script has to fill it."""
 
 import contextlib
+import sys
 import time
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
+
+
+def warn(message: str) -> None:
+    """To the log and the terminal."""
+    for stream in (sys.stderr, sys.__stderr__):
+        print(f"Warning: {message}", file=stream)
 
 
 @contextlib.contextmanager
