@@ -110,7 +110,7 @@ percolation:
       - {from: 1.3, to: 1.36, step: 0.02}
       - {from: 1.318, to: 1.328, step: 0.001}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1000, 4000, 16000, 64000], realisations: 10000, points: 1.8e7}
+    default: {N: [1000, 4000, 16000, 64000], realisations: 12000, points: 2.1e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6, 1e7], realisations: 1e5, points: 1e10}
   torus_d5:
     r: {from: 1.19, to: 1.25, step: 0.001}
@@ -166,7 +166,7 @@ percolation:
       - {from: 2.2, to: 2.8, step: 0.05}
       - {from: 2.36, to: 2.44, step: 0.01}
     smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [3e3, 1e4, 3e4, 1e5], realisations: 1500, points: 1.2e7}
+    default: {N: [1e4, 3e4, 1e5, 4e5], realisations: 600, points: 2.4e7}
     paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
 
   # Fig. 6.
@@ -180,9 +180,9 @@ percolation:
       - {from: 1.2, to: 1.3, step: 0.01}
       - {from: 1.3, to: 1.6, step: 0.03}
       - 2
-    smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1e3, 1e4, 1e5, 3e5], realisations: 1200, points: 2.1e7}
-    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
+    smoke: {N: [4e3, 8e3, 16e3], realisations: 16}
+    default: {N: [4e3, 1e4, 1e5, 3e5], realisations: 1000, points: 2.1e7}
+    paper: {N: [4e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
   exponential:
     parameters: {rate: 1, height: 1} # the strip's height, in units of 1 / rate
     r:
@@ -193,9 +193,9 @@ percolation:
       - {from: 1.2, to: 1.3, step: 0.01}
       - {from: 1.3, to: 1.6, step: 0.03}
       - 2
-    smoke: {N: [250, 500, 1000], realisations: 24}
-    default: {N: [1e3, 1e4, 1e5, 3e5], realisations: 1200, points: 2.1e7}
-    paper: {N: [1e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
+    smoke: {N: [4e3, 8e3, 16e3], realisations: 16}
+    default: {N: [4e3, 1e4, 1e5, 3e5], realisations: 1000, points: 2.1e7}
+    paper: {N: [4e3, 1e4, 1e5, 1e6], realisations: 1e4, points: 1e9}
 
   # Fig. 7: N / offspring parents, near the number that Eq. 9 gives for each sigma.
   thomas:

@@ -2,7 +2,7 @@
 
 A fit's drift is the largest of three things:
 - its shift when the smallest size is dropped;
-- its shift when more are dropped, where that exceeds twice its own noise;
+- its shift when more are dropped, less twice the noise of that shift;
 - the shift and the added error that come with a correction term. Few sizes cannot fix such a term, so it has
   a Gaussian prior: a correction that the data cannot rule out still widens the error bar, but not without bound.
 """
@@ -59,10 +59,9 @@ def _fit(y: np.ndarray, terms: list[np.ndarray], correction: np.ndarray) -> Esti
     if usable.sum() <= len(terms) or math.isnan(replicas[0]):
         return Estimate(replicas, math.nan, by_smallest)  # nothing is left to show a drift
     shifts = by_smallest[:, np.flatnonzero(usable)[1:]] - replicas[:, None]
-    significant = np.abs(shifts[0]) > 2 * spread(shifts)
-    significant[0] = True
+    dropped = np.nanmax([abs(shifts[0, 0]), *(np.abs(shifts[0]) - 2 * spread(shifts))])
     corrected, added_error = _with_correction(design[0, usable], target[0, usable], (correction * weights)[usable])
-    drift = max(np.abs(shifts[0, significant]).max(), math.hypot(corrected - replicas[0], added_error))
+    drift = max(dropped, math.hypot(corrected - replicas[0], added_error))
     return Estimate(replicas, float(drift), by_smallest)
 
 
