@@ -14,6 +14,7 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (pa
         curves.append((one_size, {"color": colour, "linestyle": dashes, "label": label}))
     panels.transition(left, curves, per_point=True)
     left.set_title(f"with voids, {panels.mark_threshold(left, voids)}")
-    right.set_title(f"with voids, {panels.distributions(right, curves, voids)}")
+    slope = panels.distributions(right, curves, voids)
+    right.set_title(f"with voids, {slope} from {panels.size_label(voids.isel(N=-1))}")
     panels.cluster_inset(right, snapshot)
     legend_above(page, left)
