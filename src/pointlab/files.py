@@ -48,7 +48,10 @@ def read_patterns(path: str | Path) -> Iterator[Pattern]:
 
 def write_result(path: str | Path, result: Measurement, seed: int, parameters: Mapping[str, Any]) -> None:
     """Write a netCDF file that says what made it. xarray is not needed, which saves a job its slow import."""
-    with whole_file(path) as scratch, _netcdf(scratch, "w") as file:
+    _allow_network_file_systems()
+    import netCDF4
+
+    with whole_file(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
         versions = {name: metadata.version(name) for name in RECORDED_PACKAGES}
         file.setncatts({"format_version": FORMAT_VERSION, "seed": seed})
         file.setncatts({"parameters": json.dumps(parameters), "versions": json.dumps(versions)})
@@ -84,13 +87,6 @@ def read_result(path: str | Path) -> "xr.Dataset":
     if version != FORMAT_VERSION:
         raise ValueError(f"{path} has format_version {version}, but this pointlab reads {FORMAT_VERSION}")
     return result
-
-
-def _netcdf(path: Path, mode: Any) -> Any:
-    _allow_network_file_systems()
-    import netCDF4
-
-    return netCDF4.Dataset(path, mode)
 
 
 def _allow_network_file_systems() -> None:

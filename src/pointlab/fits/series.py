@@ -18,12 +18,15 @@ class SeriesFit:
         self.estimates: dict[str, Estimate] = {}
         self.kept: dict[str, np.ndarray] = {}
         self.variables: dict[str, Any] = {"realisations": dataset.realisations.sum("block")}
+        self._means: dict[str, np.ndarray] = {}
         self._ensembles = [
             Ensemble(dataset.sel(N=N), resamples, np.random.default_rng([seed, N])) for N in dataset.N.values
         ]
 
     def means(self, name: str) -> np.ndarray:
-        return np.stack([ensemble.mean(name) for ensemble in self._ensembles], axis=1)
+        if name not in self._means:
+            self._means[name] = np.stack([ensemble.mean(name) for ensemble in self._ensembles], axis=1)
+        return self._means[name]
 
     def quantiles(self, name: str, levels: np.ndarray) -> np.ndarray:
         return np.stack([ensemble.quantiles(name, levels) for ensemble in self._ensembles], axis=1)

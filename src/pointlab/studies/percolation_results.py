@@ -53,8 +53,9 @@ def scorecard_rows(fits: Fits) -> Iterator[dict[str, Any]]:
     for series, meanings in OTHER_ROWS.items():
         for quantity, meaning in meanings.items():
             yield row(f"percolation.{series}.{quantity}", *estimate(fits[series], quantity), meaning)
-    parents = (theory.critical_parents(part, *_thomas_geometry(fits["thomas"])) for part in _filling(fits, 2))
-    yield row("percolation.thomas.critical_parents", next(parents), next(parents), "Eq. 9 with the measured filling")
+    area, sigma = _thomas_geometry(fits["thomas"])
+    parents, error = (theory.critical_parents(part, area, sigma) for part in _filling(fits, 2))  # Eq. 9 is linear
+    yield row("percolation.thomas.critical_parents", parents, error, "Eq. 9 with the measured filling")
 
 
 def _quantities(series: str, dimension: int) -> list[str]:
