@@ -7,13 +7,29 @@ configfile: f"{workflow.basedir}/config.yaml"
 
 
 include: "rules/common.smk"
-include: "rules/stages.smk"
-include: "rules/percolation_inputs.smk"
 include: "rules/percolation.smk"
-include: "rules/scorecard.smk"
+include: "rules/matching.smk"
+include: "rules/sweep.smk"
+include: "rules/stages.smk"
+include: "rules/outputs.smk"
 
 
 rule all:
     default_target: True
     input:
-        rules.percolation.input,
+        [OUTPUTS[study] for study in OUTPUTS],
+
+
+rule percolation:
+    input:
+        OUTPUTS["percolation"],
+
+
+rule matching:
+    input:
+        OUTPUTS["matching"],
+
+
+rule sweep:
+    input:
+        OUTPUTS["sweep"],

@@ -220,3 +220,82 @@ percolation:
     smoke: {N: 1e5, realisations: 4}
     default: {N: 1e5, realisations: 80}
     paper: {N: 1e5, realisations: 1e4}
+
+# Here and in the sweep, N counts the lattice's sites. A size or a count is one value, or one for each scale.
+matching:
+  # Fig. 8.
+  space:
+    alpha: [1.01, 2, 11]
+    N: {smoke: 1000, default: 10648, paper: 10648} # L = 22
+    realisations: {smoke: 4, default: 100, paper: 100}
+    settings:
+      scattering: {k_max: 9.5, bins_per_decade: 20}
+  space_dpp:
+    alpha: [1.01, 2, 11]
+    N: {smoke: [216, 125, 27], default: [1000, 512, 125], paper: [1000, 512, 125]} # one for each alpha
+    realisations: {smoke: 4, default: 48, paper: 100}
+    settings:
+      scattering: {k_max: 9.5, bins_per_decade: 20}
+  unmatched:
+    N: {smoke: 343, default: 1000, paper: 8000}
+    realisations: {smoke: 4, default: 48, paper: 400}
+    settings:
+      scattering: {k_max: 9.5, bins_per_decade: 20}
+
+  # Fig. 9. The paper's ten samples are too few for the exponents.
+  line:
+    alpha: 1.01
+    N: {smoke: 1e5, default: 1e6, paper: 1e6}
+    realisations: {smoke: 4, default: 96, paper: 1000}
+    settings:
+      scattering: {k_max: 1}
+  plane:
+    alpha: 11
+    N: {smoke: 3600, default: 9e4, paper: 9e4}
+    realisations: {smoke: 4, default: 32, paper: 1000}
+    settings:
+      scattering: {k_max: 10}
+
+  # Fig. 10.
+  discs:
+    alpha: 1.01
+    N: {smoke: 1e4, default: 1e6, paper: 1e6}
+    realisations: {smoke: 4, default: 32, paper: 100}
+    settings:
+      number_variance:
+        radii: [1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, {from: 100, to: 250, step: 30}]
+        windows: {smoke: 1000, default: 5000, paper: 1e6}
+
+  # Fig. S1 and rigidity: Theorems 5.5 and 7.1, and Proposition 8.2.
+  theorems:
+    alpha: [1.5, 2]
+    N: {smoke: 1e4, default: 9e4, paper: 1e6}
+    realisations: {smoke: 2, default: 32, paper: 400}
+    settings:
+      flowers:
+        flowers: {smoke: 2000, default: 4000, paper: 1e5}
+      pair_correlation:
+        edges: {from: 0, to: 5, step: 0.125}
+      rigidity: {balls: 8, radius: 5}
+
+  # Fig. S2: the one-sided matching of Section 9.
+  one_sided:
+    alpha: 2
+    N: {smoke: 1e4, default: 1e5, paper: 1e6}
+    realisations: {smoke: 4, default: 48, paper: 1000}
+
+# Every combination of these lists is a cell; one that makes no sense is skipped by name.
+sweep:
+  dimension: [2]
+  N: {smoke: [1600], default: [4e4], paper: [1e4, 1e5, 1e6]}
+  distribution: [poisson]
+  # The variance per axis of each lattice site.
+  T: {smoke: [0, 0.1], default: [0, 0.01, 0.1, 1], paper: [0, 0.003, 0.01, 0.03, 0.1, 0.3, 1]}
+  # null: no matching.
+  alpha: {smoke: [null, 2], default: [null, 1.1, 1.5, 3, 21], paper: [null, 1.01, 1.1, 1.5, 2, 3, 11, 41]}
+  matched_to: [lattice, poisson, lines]
+  measures: [percolation, scattering, number_variance]
+  partners: true # also measure the sites that each pattern is matched to
+  realisations: {smoke: 4, default: 24, paper: 400}
+  settings:
+    scattering: {k_max: 3.2}

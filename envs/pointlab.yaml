@@ -5,12 +5,15 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - finufft>=2.6
   - matplotlib>=3.9
   - netcdf4>=1.7
   - numba>=0.61
   - numpy>=2.0
   - pandas>=2.2
+  - pillow>=10
   - platformdirs>=4.0
+  - psutil>=5.9
   - pydantic>=2.8
   - ruamel.yaml>=0.18
   - scipy>=1.13

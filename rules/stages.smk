@@ -39,14 +39,16 @@ rule measure_batch:
 
 rule collect_series:
     input:
-        unpack(measure_files),
+        measure_files,
     output:
-        "results/datasets/{series}.nc",
+        "results/datasets/{dataset}.nc",
     log:
-        "results/logs/collect_series/{series}.log",
+        "results/logs/collect_series/{dataset}.log",
     conda:
         ENVIRONMENT
     params:
+        table=lambda wildcards: table(wildcards).as_plain(),
+        seed=CONFIG.seed,
         code=code("collect_series.py"),
     script:
         "../workflow_scripts/collect_series.py"
@@ -56,14 +58,12 @@ rule fit_series:
     input:
         rules.collect_series.output,
     output:
-        "results/datasets/{series}_fit.nc",
+        "results/datasets/{dataset}_fit.nc",
     log:
-        "results/logs/fit_series/{series}.log",
+        "results/logs/fit_series/{dataset}.log",
     conda:
         ENVIRONMENT
     params:
-        method=lambda wildcards: GRID[wildcards.series].design.fit,
-        settings=lambda wildcards: GRID[wildcards.series].fit_settings,
-        code=code("fit_series.py"),
+        fit=fit,
     script:
         "../workflow_scripts/fit_series.py"

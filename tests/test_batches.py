@@ -6,13 +6,13 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from pointlab.workflow.ensembles import collect, collect_files, measure_batch
 
 import pointlab as pl
 from pointlab import files
 from pointlab.measures.percolation import measure_percolation
-from pointlab.processes.catalogue import Cell
+from pointlab.processes.cell import Cell
 from pointlab.workflow.batches import block_edges, plan_batches
-from pointlab.workflow.ensembles import collect, collect_files, measure_batch
 
 SETTINGS = {"r": [1.0, 2.4], "sizes_at": [2.4], "unit": "mnn"}
 

@@ -68,7 +68,7 @@ def test_curves_match_the_oracle(dimension, periodic, seed, kind, count, reach):
 @pytest.mark.parametrize("dimension", DIMENSIONS)
 def test_cell_list_and_tree_agree_on_many_points(dimension, periodic):
     pattern = pl.simulate("poisson", dimension, 8000, periodic=periodic, seed=dimension)
-    region, reach = linkage.region_of(pattern), {1: 12.0, 2: 1.5}.get(dimension, 1.0)
+    region, reach = linkage.region_for(pattern.points, pattern.window), {1: 12.0, 2: 1.5}.get(dimension, 1.0)
     by_cells = linkage.linkage_of(spanning.span_by_cells(pattern.points, region, reach, None))
     by_tree = linkage.linkage_of(spanning.span_by_tree(pattern.points, region, np.inf))
     np.testing.assert_array_equal(by_cells.lengths, by_tree.lengths[by_tree.lengths <= reach])

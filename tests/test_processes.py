@@ -6,7 +6,8 @@ from scipy import spatial, stats
 
 import pointlab as pl
 from pointlab import theory
-from pointlab.processes.catalogue import PROCESSES, Cell
+from pointlab.processes.catalogue import PROCESSES
+from pointlab.processes.cell import Cell
 
 SIGNIFICANCE = 1e-4
 

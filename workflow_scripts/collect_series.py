@@ -1,7 +1,9 @@
 from pointlab.files import write_dataset
-from pointlab.workflow.ensembles import collect_files
+from pointlab.workflow.collecting import collect
+from pointlab.workflow.grid import Table
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]):
-    files = {int(key.removeprefix("N")): paths for key, paths in snakemake.input.items()}
-    write_dataset(snakemake.output[0], *collect_files(files))
+    table, seed = Table.from_plain(snakemake.params.table), snakemake.params.seed
+    dataset, parameters = collect(table, snakemake.input, seed)
+    write_dataset(snakemake.output[0], dataset, seed, parameters)

@@ -1,5 +1,5 @@
 from pointlab.files import write_patterns
-from pointlab.processes.catalogue import Cell
+from pointlab.processes.cell import Cell
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]):

@@ -7,21 +7,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pointlab.measures.percolation import cluster_labels, percolation
-    from pointlab.pattern import Pattern
-    from pointlab.processes.catalogue import simulate
-    from pointlab.windows import Box
+    from pointlab.fits.hyperuniformity import hyperuniformity as hyperuniformity
+    from pointlab.fits.tails import tail_fit as tail_fit
+    from pointlab.matching.flowers import flower_extents as flower_extents
+    from pointlab.matching.flowers import matching_flower as matching_flower
+    from pointlab.matching.rigidity import count_from_outside as count_from_outside
+    from pointlab.matching.stable import match as match
+    from pointlab.matching.stable import matching_rounds as matching_rounds
+    from pointlab.matching.stable import stable_matching as stable_matching
+    from pointlab.measures.correlation import pair_correlation as pair_correlation
+    from pointlab.measures.matching import matching_distances as matching_distances
+    from pointlab.measures.matching import queue_length as queue_length
+    from pointlab.measures.percolation import cluster_labels as cluster_labels
+    from pointlab.measures.percolation import percolation as percolation
+    from pointlab.measures.scattering import scattering_intensity as scattering_intensity
+    from pointlab.measures.scattering import structure_factor as structure_factor
+    from pointlab.measures.variance import number_variance as number_variance
+    from pointlab.pattern import Pattern as Pattern
+    from pointlab.processes.cell import simulate as simulate
+    from pointlab.windows import Box as Box
 
 __version__ = "0.1.0"
-__all__ = ["Box", "Pattern", "cluster_labels", "percolation", "simulate"]
 
-_HOMES = {
-    "Box": "windows",
-    "Pattern": "pattern",
-    "cluster_labels": "measures.percolation",
-    "percolation": "measures.percolation",
-    "simulate": "processes.catalogue",
+_NAMES = {
+    "fits.hyperuniformity": ["hyperuniformity"],
+    "fits.tails": ["tail_fit"],
+    "matching.flowers": ["flower_extents", "matching_flower"],
+    "matching.rigidity": ["count_from_outside"],
+    "matching.stable": ["match", "matching_rounds", "stable_matching"],
+    "measures.correlation": ["pair_correlation"],
+    "measures.matching": ["matching_distances", "queue_length"],
+    "measures.percolation": ["cluster_labels", "percolation"],
+    "measures.scattering": ["scattering_intensity", "structure_factor"],
+    "measures.variance": ["number_variance"],
+    "pattern": ["Pattern"],
+    "processes.cell": ["simulate"],
+    "windows": ["Box"],
 }
+_HOMES = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,15 +1,21 @@
 """Conversions at the library's boundary. Each returns a clean value or raises a ValueError that names it."""
 
+import contextlib
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 MAX_DIMENSION = 7
 MAX_POINTS = 500_000_000  # the kernels index points and cells with 32 bits
+
+
+class Impossible(ValueError):
+    """Values that are each valid, but make no sense together. A sweep skips such a cell, and says so."""
 
 
 def real_array(name: str, values: Any) -> np.ndarray:
@@ -32,6 +38,13 @@ def distances(name: str, values: Any) -> np.ndarray:
     return array
 
 
+def bin_edges(name: str, values: Any) -> np.ndarray:
+    edges = distances(name, values)
+    if len(edges) < 2 or not (np.diff(edges) > 0).all() or not np.isfinite(edges[-1]):
+        raise ValueError(f"{name} must be two or more finite distances in rising order, not {values!r:.80}")
+    return edges
+
+
 def whole_number(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
     """An integer, which may be written as 1e6."""
     if not (_is_finite(value) and value == int(value) and lowest <= value <= highest):
@@ -44,6 +57,45 @@ def positive_number(name: str, value: Any) -> float:
     if not (_is_finite(value) and value > 0):
         raise ValueError(f"{name} must be a positive number, not {value!r}")
     return float(value)
+
+
+def number(name: str, value: Any, lowest: float) -> float:
+    if not (_is_finite(value) and value >= lowest):
+        raise ValueError(f"{name} must be a number of at least {lowest}, not {value!r}")
+    return float(value)
+
+
+def seed(value: Any) -> int | None:
+    return None if value is None else whole_number("seed", value, 0)
+
+
+def indices(name: str, values: Any, count: int) -> np.ndarray:
+    array = np.atleast_1d(real_array(name, values)).ravel()
+    for wrong in array[~((array >= 0) & (array < count) & (array == array.round()))]:
+        raise ValueError(f"{name} must be a whole number from 0 to {count - 1}, not {wrong:g}")
+    return array.astype(np.int64)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} cannot be {value!r}; {suggest(value, choices)}")
+    return value
+
+
+def usable_memory() -> float:
+    """In bytes: most of the machine's, or of its container's."""
+    import psutil
+
+    limits = [psutil.virtual_memory().total]
+    for file in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path(file).read_text()))
+    return 0.8 * min(limits)
+
+
+def fits_in_memory(what: str, size: float, remedy: str) -> None:
+    if size > 1e8 and size > (limit := usable_memory()):
+        raise ValueError(f"{what} needs {size / 1e9:.3g} GB, but the limit here is {limit / 1e9:.3g} GB; {remedy}")
 
 
 def flag(name: str, value: Any) -> bool:

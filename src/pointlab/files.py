@@ -1,6 +1,7 @@
 """Reading and writing. No file appears under its own name until it is whole."""
 
 import contextlib
+import functools
 import json
 import os
 import pickle
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
-RECORDED_PACKAGES = ("pointlab", "numpy", "scipy", "numba", "xarray", "netCDF4")
+RECORDED_PACKAGES = ("pointlab", "numpy", "scipy", "numba", "finufft", "xarray", "netCDF4")
 
 
 @contextlib.contextmanager
@@ -48,24 +49,22 @@ def read_patterns(path: str | Path) -> Iterator[Pattern]:
 
 def write_result(path: str | Path, result: Measurement, seed: int, parameters: Mapping[str, Any]) -> None:
     """Write a netCDF file that says what made it. xarray is not needed, which saves a job its slow import."""
-    _allow_network_file_systems()
-    import netCDF4
+    with _new_file(path) as file:
+        _fill(file, result, seed, parameters)
 
-    with whole_file(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
-        versions = {name: metadata.version(name) for name in RECORDED_PACKAGES}
-        file.setncatts({"format_version": FORMAT_VERSION, "seed": seed})
-        file.setncatts({"parameters": json.dumps(parameters), "versions": json.dumps(versions)})
-        file.coordinates = " ".join(result.coordinates)
-        for name, (dimensions, values) in (result.coordinates | result.variables).items():
-            array = np.asarray(values)
-            for dimension, length in zip(dimensions, array.shape, strict=True):
-                if dimension not in file.dimensions:
-                    file.createDimension(dimension, length)
-            array = array.astype(np.int8) if array.dtype == bool else array
-            if array.dtype.kind in "UO":
-                file.createVariable(name, str, dimensions)[...] = array.astype(object)
-            else:
-                file.createVariable(name, array.dtype, dimensions, zlib=array.ndim > 0, complevel=1)[...] = array
+
+def write_measures(
+    path: str | Path,
+    results: Mapping[str, Measurement],
+    seed: int,
+    cell: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> None:
+    """One file with a group for each measure."""
+    with _new_file(path) as file:
+        _fill(file, Measurement({}, {}), seed, cell)
+        for name, result in results.items():
+            _fill(file.createGroup(name), result, seed, {**cell, "measure": name, "settings": settings[name]})
 
 
 def write_dataset(path: str | Path, dataset: "xr.Dataset", seed: int, parameters: Mapping[str, Any]) -> None:
@@ -77,16 +76,51 @@ def provenance(result: "xr.Dataset") -> tuple[int, dict[str, Any]]:
     return int(result.attrs["seed"]), json.loads(result.attrs["parameters"])
 
 
-def read_result(path: str | Path) -> "xr.Dataset":
+def read_result(path: str | Path, group: str | None = None) -> "xr.Dataset":
     """Load a result file whole. One of an unknown format is refused."""
     import xarray as xr
 
     _allow_network_file_systems()
-    result = xr.load_dataset(path, engine="netcdf4")
+    result = xr.load_dataset(path, engine="netcdf4", group=group)
     version = result.attrs.get("format_version")
     if version != FORMAT_VERSION:
         raise ValueError(f"{path} has format_version {version}, but this pointlab reads {FORMAT_VERSION}")
     return result
+
+
+def read_results(paths: Any) -> dict[str, "xr.Dataset"]:
+    """A job's named inputs."""
+    return {name: read_result(path) for name, path in paths.items()}
+
+
+@contextlib.contextmanager
+def _new_file(path: str | Path) -> Iterator[Any]:
+    _allow_network_file_systems()
+    import netCDF4
+
+    with whole_file(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
+        yield file
+
+
+def _fill(group: Any, result: Measurement, seed: int, parameters: Mapping[str, Any]) -> None:
+    group.setncatts({"format_version": FORMAT_VERSION, "seed": seed})
+    group.setncatts({"parameters": json.dumps(parameters), "versions": _versions()})
+    group.coordinates = " ".join(result.coordinates)
+    for name, (dimensions, values) in (result.coordinates | result.variables).items():
+        array = np.asarray(values)
+        for dimension, length in zip(dimensions, array.shape, strict=True):
+            if dimension not in group.dimensions:
+                group.createDimension(dimension, length)
+        array = array.astype(np.int8) if array.dtype == bool else array
+        if array.dtype.kind in "UO":
+            group.createVariable(name, str, dimensions)[...] = array.astype(object)
+        else:
+            group.createVariable(name, array.dtype, dimensions, zlib=array.ndim > 0, complevel=1)[...] = array
+
+
+@functools.cache
+def _versions() -> str:
+    return json.dumps({name: metadata.version(name) for name in RECORDED_PACKAGES})
 
 
 def _allow_network_file_systems() -> None:

@@ -50,3 +50,8 @@ class Pattern:
     def __repr__(self) -> str:
         marks = f", marks {list(self.marks)}" if self.marks else ""
         return f"<Pattern of {len(self)} points in {self.window}{marks}>"
+
+
+def check_pattern(pattern: object) -> None:
+    if not isinstance(pattern, Pattern):
+        raise ValueError(f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}")

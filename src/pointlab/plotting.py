@@ -45,16 +45,22 @@ STYLE: Any = {
 
 @contextlib.contextmanager
 def figure(
-    outputs: Any, rows: int, columns: int, height: float, width: float = PAGE_WIDTH
+    outputs: Any,
+    rows: int,
+    columns: int,
+    height: float,
+    width: float = PAGE_WIDTH,
+    widths: Sequence[float] | None = None,
 ) -> Iterator[tuple[Figure, np.ndarray]]:
     """A grid of panels, which are then lettered and saved to `outputs.pdf` and `outputs.png`."""
     with mpl.rc_context(STYLE):
         page = Figure((width, height), layout="constrained")
-        panels = page.subplots(rows, columns, squeeze=False)
+        panels = page.subplots(rows, columns, squeeze=False, width_ratios=widths)
         yield page, panels.squeeze()
-        for letter, panel in zip(string.ascii_lowercase, panels.flat if panels.size > 1 else (), strict=False):
+        used = [panel for panel in panels.flat if panel.axison or panel.get_title("left")]
+        for letter, panel in zip(string.ascii_lowercase, used if len(used) > 1 else (), strict=False):
             panel.set_title(rf"$\mathbf{{({letter})}}$  {panel.get_title('left')}")
-        for panel in panels.flat:
+        for panel in used:
             for axes in (panel, *panel.child_axes):
                 _mark_if_empty(axes)
         with whole_file(outputs.png) as scratch:

@@ -1,4 +1,4 @@
-"""Closed forms. Equation numbers are those of Villegas, Gili, Gabrielli and Caldarelli (2022)."""
+"""Closed forms. Equation numbers are those of the percolation paper, Villegas et al. (2022)."""
 
 import math
 
@@ -31,3 +31,20 @@ def filling_from_threshold(threshold: float, dimension: int) -> float:
 def critical_parents(filling: float, area: float, sigma: float, radius_in_sigmas: float = 2.0) -> float:
     """Eq. 9: the number of Thomas parents at which the discs that hold their offspring percolate."""
     return filling * area / (math.pi * (radius_in_sigmas * sigma) ** 2)
+
+
+def dpp_largest_scale(dimension: int, shape: float) -> float:
+    """At unit intensity, the scale at which the power-exponential spectral density reaches 1 at the origin."""
+    return (ball_volume(dimension) * math.gamma(dimension / shape + 1)) ** (1 / dimension)
+
+
+def dpp_structure_factor_at_zero(dimension: int, shape: float, scale: float) -> float:
+    """The count's variance over its mean, where `scale` is a share of the largest."""
+    return 1 - scale**dimension * 2 ** (-dimension / shape)
+
+
+def lattice_queue_ratio(alpha: float) -> float:
+    """The s = exp(-alpha (1 - s)) of a D/M/1 queue. An arrival finds n others there with the chance (1 - s) s^n."""
+    from scipy.special import lambertw
+
+    return float(-lambertw(-alpha * math.exp(-alpha)).real / alpha)

@@ -39,6 +39,14 @@ class Box:
     def volume(self) -> float:
         return float(np.prod(self.sides))
 
+    def steps(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The vectors from points of the box to others, a row each; on a torus the shortest way round."""
+        steps = end - start
+        for along, side in zip(steps.T, self.sides, strict=True) if self.periodic else ():
+            along[np.flatnonzero(along > side / 2)] -= side
+            along[np.flatnonzero(along < -side / 2)] += side
+        return steps
+
     def admit(self, points: np.ndarray) -> np.ndarray:
         """The points as they lie in this box: a torus wraps them, an open box refuses any outside."""
         if len(points) == 0 or self._strictly_holds(points):

@@ -1,6 +1,7 @@
 """The bootstrap over blocks of realisations, and the error bars that come from it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,3 +82,9 @@ class Estimate:
         """With a drift that reaches these other estimates of the same number, where they exist."""
         shifts = [abs(other - self.value) for other in alternatives if math.isfinite(other)]
         return replace(self, drift=float(np.max([self.drift, *shifts])))
+
+
+def estimates_dataset(estimates: Mapping[str, Estimate]) -> xr.Dataset:
+    parts = ("value", "error", "statistical", "drift")
+    columns = {part: ("quantity", [getattr(estimate, part) for estimate in estimates.values()]) for part in parts}
+    return xr.Dataset(columns, {"quantity": list(estimates)})

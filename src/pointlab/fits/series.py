@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pointlab.fits.resampling import Ensemble, Estimate, spread
+from pointlab.fits.resampling import Ensemble, Estimate, estimates_dataset, spread
 
 
 class SeriesFit:
@@ -42,11 +42,9 @@ class SeriesFit:
         """What was kept, and over `quantity` the estimates, also as fitted from each smallest N on."""
         estimates = self.estimates.values()
         variables = dict(self.variables)
-        for part in ("value", "error", "statistical", "drift"):
-            variables[part] = (("quantity",), [getattr(estimate, part) for estimate in estimates])
         unknown = np.full((2, len(self.N)), np.nan)
         ladders = [unknown if estimate.by_smallest is None else estimate.by_smallest for estimate in estimates]
         variables["from_N"] = (("quantity", "N"), [ladder[0] for ladder in ladders])
         variables["from_N_error"] = (("quantity", "N"), [spread(ladder) for ladder in ladders])
         axes = self.dataset.drop_dims(["block", "realisation"]).coords
-        return xr.Dataset(variables, {**axes, "quantity": list(self.estimates)})
+        return xr.Dataset(variables, axes).merge(estimates_dataset(self.estimates))

@@ -13,10 +13,12 @@ import numpy as np
 from numba import uintp
 
 from pointlab.kernels.intrinsics import prefetch
-from pointlab.kernels.jit import helper, kernel_per_dimension
+from pointlab.kernels.jit import helper, kernel, kernel_per_dimension
+from pointlab.windows import Box
 
 SLACK = 1 + 1e-5  # searches reach this much too far, which covers the rounding of cell indices
 AHEAD = 24  # how many steps ahead a loop prefetches
+LANES = 8  # how many points a loop takes at once; it may read that far past the last
 
 
 class Region(NamedTuple):
@@ -37,9 +39,17 @@ class Cells(NamedTuple):
     sides: np.ndarray
     periodic: bool
 
+    def order(self) -> np.ndarray:
+        """Each sorted point's index in the pattern. Copies of a point keep their order."""
+        return _inverse(self.ranks)
+
+
+def region_for(points: np.ndarray, window: Box) -> Region:
+    return Region(window.lower.copy(), window.sides, True) if window.periodic else bounding_region(points)
+
 
 def bounding_region(points: np.ndarray) -> Region:
-    lower, upper = _bounds(points.shape[1])(points)
+    lower, upper = _bounds(points.shape[1])(_read_only(points))
     return Region(lower, upper - lower, False)
 
 
@@ -62,7 +72,7 @@ def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
     shape = np.maximum(sides // width, 1).astype(np.int64)
     shape[-1] = max(1, min(count // shape[:-1].prod(), 4 * shape[-1]))
     cells = Cells(
-        np.empty((count, dimension)),
+        np.zeros((count + LANES, dimension))[:count],
         np.zeros(count + 2 * AHEAD, np.uint32)[:count],  # with room to look ahead
         np.zeros(shape.prod() + 2, np.uint32),
         shape,
@@ -71,8 +81,15 @@ def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
         sides,
         region.periodic,
     )
-    _counting_sort(dimension)(points, cells)
+    _counting_sort(dimension)(_read_only(points), cells)
     return cells
+
+
+def _read_only(points: np.ndarray) -> np.ndarray:
+    """As a pattern's points are. To numba that is another type, and a kernel may have only one."""
+    view = np.ascontiguousarray(points).view()
+    view.flags.writeable = False
+    return view
 
 
 @helper
@@ -85,6 +102,14 @@ def lesser(a: float, b: float) -> float:
 def cell_along(offset: float, inverse_width: float, cells: int) -> int:
     """The cell at a distance `offset` from the lower face, or the nearest one that exists."""
     return int(lesser(-lesser(-offset * inverse_width, 0.0), cells - 1.0))
+
+
+@kernel
+def _inverse(ranks: np.ndarray) -> np.ndarray:
+    order = np.empty_like(ranks)
+    for i in range(uintp(len(ranks))):
+        order[ranks[i]] = i
+    return order
 
 
 @kernel_per_dimension

@@ -6,14 +6,13 @@ from collections.abc import Callable
 import numpy as np
 from numba import int64, uintp
 
-from pointlab.kernels.cells import SLACK, Cells, cell_along, lesser
+from pointlab.kernels.cells import LANES, SLACK, Cells, cell_along, lesser
 from pointlab.kernels.intrinsics import choose
 from pointlab.kernels.jit import helper, kernel_per_dimension
 from pointlab.kernels.shells import CROSSING, Shells, file_pairs, pack, unpack
 
 # A search from one point into one pencil, with the squared distance that is left for the remaining axes.
 VISIT = np.dtype([("owner", np.uint32), ("pencil", np.uint32), ("room", np.float64)], align=True)
-LANES = 8
 MOST_CANDIDATES = 1 << 17
 
 

@@ -1,6 +1,7 @@
 """Measures. Each takes a pattern and its own settings, and returns a `Measurement`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,10 +10,28 @@ import numpy as np
 if TYPE_CHECKING:
     import xarray as xr
 
-# name: (module, function). They are named, not imported, since importing them loads numba.
+PARTNERS = "partner_"  # before a variable's name: measured on the sites that the pattern is matched to
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The function measure_<name> of a module. It is named, not imported, since importing it loads numba."""
+
+    module: str
+    needs: tuple[str, ...] = ()  # keys of workflow.sweep.NEEDS
+    is_random: bool = False  # it takes a generator after the pattern
+
+
 MEASURES = {
-    "percolation": ("percolation", "measure_percolation"),
-    "filling": ("percolation", "measure_filling"),
+    "percolation": Measure("percolation", needs=("plane",)),
+    "filling": Measure("percolation"),
+    "scattering": Measure("scattering", needs=("stationary",)),
+    "number_variance": Measure("variance", needs=("stationary",), is_random=True),
+    "pair_correlation": Measure("correlation", needs=("stationary",)),
+    "matching_distance": Measure("matching", needs=("matching",)),
+    "flowers": Measure("matching", needs=("matching", "two sides"), is_random=True),
+    "rigidity": Measure("matching", needs=("matching", "two sides", "torus"), is_random=True),
+    "queue": Measure("matching", needs=("matching", "one side")),
 }
 
 
@@ -36,5 +55,4 @@ class Measurement(NamedTuple):
 
 
 def load_measure(name: str) -> Callable[..., Measurement]:
-    module, function = MEASURES[name]
-    return getattr(import_module(f"pointlab.measures.{module}"), function)
+    return getattr(import_module(f"pointlab.measures.{MEASURES[name].module}"), f"measure_{name}")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pointlab import checks
 from pointlab.kernels.linkage import Linkage, cluster_roots, link, link_in_mnn
 from pointlab.measures import Measurement
-from pointlab.pattern import Pattern
+from pointlab.pattern import Pattern, check_pattern
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,7 +28,7 @@ def percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike = (), unit: 
     `r` and `sizes_at` are multiples of `unit`: a length, or "mnn" for the pattern's own mean nearest-neighbour
     distance. `mnn` and `wrap_radius` are always lengths.
     """
-    _check_pattern(pattern)
+    check_pattern(pattern)
     r, sizes_at = checks.distances("r", r), checks.distances("sizes_at", sizes_at)
     if not (isinstance(unit, str) and unit == "mnn"):
         unit = checks.positive_number('unit, unless it is "mnn",', unit)
@@ -40,7 +40,7 @@ def percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike = (), unit: 
 
 def cluster_labels(pattern: Pattern, r: float) -> np.ndarray:
     """Each point's cluster at the linking distance `r`, numbered from 0 in order of first appearance."""
-    _check_pattern(pattern)
+    check_pattern(pattern)
     if np.size(r) != 1:
         raise ValueError(f"r must be one distance, not {np.size(r)}")
     roots = cluster_roots(pattern, float(checks.distances("r", r)[0]))
@@ -49,7 +49,11 @@ def cluster_labels(pattern: Pattern, r: float) -> np.ndarray:
     return (np.cumsum(first[roots] == index) - 1)[first[roots]]
 
 
-def measure_percolation(pattern: Pattern, r: ArrayLike, sizes_at: ArrayLike, unit: float | str) -> Measurement:
+def measure_percolation(
+    pattern: Pattern, r: ArrayLike | None = None, sizes_at: ArrayLike = (), unit: float | str = "mnn"
+) -> Measurement:
+    if r is None:  # out to where a ball holds seven Poisson neighbours, which is beyond their threshold
+        r = np.arange(25, 50 * 7 ** (1 / pattern.dimension) / math.gamma(1 + 1 / pattern.dimension)) / 50
     r, sizes_at = np.asarray(r, float), np.asarray(sizes_at, float)
     asked = np.concatenate([r, sizes_at])
     if isinstance(unit, str):
@@ -98,8 +102,3 @@ def _curves(linkage: Linkage, r: np.ndarray) -> dict[str, np.ndarray]:
         "chi_per_point": others / max(linkage.count, 1),
         "squares": squares,
     }
-
-
-def _check_pattern(pattern: Any) -> None:
-    if not isinstance(pattern, Pattern):
-        raise ValueError(f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}")

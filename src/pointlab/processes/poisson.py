@@ -13,6 +13,12 @@ def cube(side: float, dimension: int, periodic: bool) -> Box:
     return Box([0.0] * dimension, [side] * dimension, periodic)
 
 
+def cube_side(N: float, dimension: int) -> float:
+    """Of the volume N. The cube root of 1000 is 10, whatever the rounding."""
+    side = N ** (1 / dimension)
+    return float(round(side)) if round(side) ** dimension == N else side
+
+
 def uniform_points(rng: np.random.Generator, count: int, dimension: int, side: float) -> np.ndarray:
     points = rng.random((count, dimension))
     points *= side
@@ -20,17 +26,16 @@ def uniform_points(rng: np.random.Generator, count: int, dimension: int, side: f
 
 
 def poisson(
-    rng: np.random.Generator, dimension: int, N: int, periodic: bool = True, *, ensemble: str = "canonical"
+    rng: np.random.Generator, dimension: int, N: float, periodic: bool = True, *, ensemble: str = "canonical"
 ) -> Pattern:
     """Uniform points at unit intensity: exactly N, or in the ensemble "grand_canonical" a Poisson number.
 
     The ensemble "arriving" is grand-canonical with a mark `arrival`, uniform on [0, 1). The points with
     arrival < t are a Poisson process of intensity t, so one pattern holds the whole filling of Appendix C.
     """
-    if ensemble not in ENSEMBLES:
-        raise ValueError(f"ensemble cannot be {ensemble!r}; {checks.suggest(ensemble, ENSEMBLES)}")
-    side = N ** (1 / dimension)
-    count = N if ensemble == "canonical" else int(rng.poisson(N))
+    checks.choice("ensemble", ensemble, ENSEMBLES)
+    side = cube_side(N, dimension)
+    count = round(N) if ensemble == "canonical" else int(rng.poisson(N))
     points = uniform_points(rng, count, dimension, side)
     marks = {"arrival": rng.random(count)} if ensemble == "arriving" else {}
     return Pattern(points, cube(side, dimension, periodic), marks, copy=False)
@@ -39,7 +44,7 @@ def poisson(
 def voids(
     rng: np.random.Generator,
     dimension: int,
-    N: int,
+    N: float,
     periodic: bool = True,
     *,
     voids: int = 20,
@@ -60,13 +65,14 @@ def voids(
             break
     else:
         raise ValueError(f"{count} voids of radius {min_radius} to {max_radius} fill the box; use fewer or smaller")
+    N = round(N)
     points, filled = np.empty((N, dimension)), 0
     while filled < N:
         trials = rng.random((min(int((N - filled) / free) + 100, 30_000), dimension))
         kept = _outside(trials, *balls, periodic)[: N - filled]
         points[filled : filled + len(kept)] = kept
         filled += len(kept)
-    side = N ** (1 / dimension)
+    side = cube_side(N, dimension)
     return Pattern(points * side, cube(side, dimension, periodic), copy=False)
 
 

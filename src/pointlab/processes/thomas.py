@@ -4,13 +4,13 @@ import numpy as np
 
 from pointlab import checks
 from pointlab.pattern import Pattern
-from pointlab.processes.poisson import cube, uniform_points
+from pointlab.processes.poisson import cube, cube_side, uniform_points
 
 
 def thomas(
     rng: np.random.Generator,
     dimension: int,
-    N: int,
+    N: float,
     periodic: bool = True,
     *,
     offspring: int = 10,
@@ -23,8 +23,8 @@ def thomas(
     unless `side` is given. A child that leaves it comes back on the far side, in an open box too, which
     keeps N fixed and the intensity uniform.
     """
-    family = checks.whole_number("offspring", offspring, 1, checks.MAX_POINTS)
-    side = N ** (1 / dimension) if side is None else checks.positive_number("side", side)
+    N, family = round(N), checks.whole_number("offspring", offspring, 1, checks.MAX_POINTS)
+    side = cube_side(N, dimension) if side is None else checks.positive_number("side", side)
     parents = uniform_points(rng, -(-N // family), dimension, side)
     points = rng.normal(0, checks.positive_number("sigma", sigma), (N, dimension))
     points += parents[np.arange(N) // family]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pointlab.processes.catalogue import Cell
+from pointlab.processes.cell import Cell
 
 DIMENSIONS = range(2, 8)
 
@@ -21,7 +21,16 @@ class Design:
     fit_settings: Mapping[str, Any] = field(default_factory=dict)
 
     def cell(self, N: int, parameters: Mapping[str, Any]) -> Cell:
-        for name in parameters.keys() & {"distribution", "dimension", "N", "periodic", *self.fixed}:
+        for name in parameters.keys() & {
+            "distribution",
+            "dimension",
+            "N",
+            "periodic",
+            "alpha",
+            "T",
+            "matched_to",
+            *self.fixed,
+        }:
             raise ValueError(f"{name!r} is fixed for this series; remove it")
         return Cell.of(self.distribution, self.dimension, N, self.periodic, **self.fixed, **parameters)
 

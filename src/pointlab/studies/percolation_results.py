@@ -10,7 +10,7 @@ import xarray as xr
 from pointlab import theory
 from pointlab.files import provenance
 from pointlab.studies.percolation import DIMENSIONS
-from pointlab.studies.scorecard import published, row, with_error
+from pointlab.studies.scorecard import estimate, published, row, with_error
 
 Fits = Mapping[str, xr.Dataset]  # by the short names of their series
 
@@ -34,13 +34,6 @@ OTHER_ROWS = {
     "thomas_large": THOMAS_ROWS,
     "thomas_rich": THOMAS_ROWS,
 }
-
-
-def estimate(fit: xr.Dataset, quantity: str) -> tuple[float, float]:
-    """A value and its error; NaN if the series has too few sizes to give it."""
-    if quantity not in fit.quantity:
-        return math.nan, math.nan
-    return float(fit.value.sel(quantity=quantity)), float(fit.error.sel(quantity=quantity))
 
 
 def scorecard_rows(fits: Fits) -> Iterator[dict[str, Any]]:

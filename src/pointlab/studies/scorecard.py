@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 AGREES_WITHIN, DIFFERS_BEYOND = 2, 3  # combined errors
 TOO_COARSE = 3  # an error this many times the paper's cannot confirm it
 
@@ -36,6 +38,7 @@ def published(identifier: str) -> Published:
     if match := re.fullmatch(r"(\d+(?:\.(\d+))?)(?:\((\d+)\))?", entry.get("paper", "")):
         scale = 10 ** len(match[2] or "")
         numbers |= {"paper": float(match[1]), "paper_error": float(match[3] or "nan") / scale, "rounding": 0.5 / scale}
+        numbers["rounding"] *= not entry.get("exact")
     return Published(entry.get("paper", ""), **numbers)
 
 
@@ -67,6 +70,18 @@ def row(identifier: str, value: float, error: float, meaning: str) -> dict[str, 
         "target": "" if math.isnan(tolerance) else "met" if abs(value - target) <= tolerance else "missed",
         "meaning": meaning,
     }
+
+
+def estimate(fit: xr.Dataset, quantity: str) -> tuple[float, float]:
+    """A value and its error; NaN if the series has too few sizes to give it."""
+    if quantity not in fit.quantity:
+        return math.nan, math.nan
+    return float(fit.value.sel(quantity=quantity)), float(fit.error.sel(quantity=quantity))
+
+
+def quoted(fit: xr.Dataset, quantity: str) -> str:
+    """For mathtext."""
+    return with_error(*estimate(fit, quantity)).replace("n/a", r"\mathrm{n/a}")
 
 
 def with_error(value: float, error: float) -> str:

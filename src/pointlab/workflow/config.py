@@ -1,116 +1,39 @@
-"""The model behind config.yaml. It absorbs Snakemake's habit of handing numbers over as strings."""
+"""The model behind config.yaml."""
 
-import contextlib
 from typing import Annotated, Any, Literal
 
-import numpy as np
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, create_model
 
 from pointlab import checks
-from pointlab.studies.percolation import SERIES
+from pointlab.processes.catalogue import PROCESSES
+from pointlab.studies import matching, percolation
+from pointlab.workflow.fields import (
+    Ascending,
+    ByScale,
+    Distinct,
+    Grid,
+    Listed,
+    Positive,
+    Section,
+    SizeRange,
+    Sizes,
+    absent,
+    at_least,
+    grid_values,
+    no_less_than,
+    number,
+    one_of,
+    whole,
+)
 
-MOST_RADII = 5000
-
-
-def _number(value: Any) -> Any:
-    """The number that a string spells, if it does."""
-    if isinstance(value, str):
-        for kind in (int, float):
-            with contextlib.suppress(ValueError):
-                return kind(value)
-    return value
-
-
-def _whole(lowest: int, highest: float) -> BeforeValidator:
-    return BeforeValidator(lambda value: checks.whole_number("this", _number(value), lowest, highest))
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _ascending(values: list[int]) -> list[int]:
-    if len(set(values)) < len(values):
-        raise ValueError(f"this lists a value twice: {values}; remove the repeat")
-    return sorted(values)
-
-
-Positive = Annotated[float, BeforeValidator(lambda value: checks.positive_number("this", _number(value)))]
-Sizes = Annotated[
-    list[Annotated[int, _whole(100, checks.MAX_POINTS // 2)]],
-    Field(min_length=1),
-    BeforeValidator(_listed),
-    AfterValidator(_ascending),
-]
-
-
-SizeRange = Annotated[
-    list[Annotated[int, _whole(1, checks.MAX_POINTS)]], Field(min_length=2, max_length=2), AfterValidator(_ascending)
-]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _only_known_keys(cls, given: Any) -> Any:
-        keys = [field.alias or name for name, field in cls.model_fields.items()]
-        if not isinstance(given, dict):
-            raise ValueError(f"this must be a mapping with the keys {', '.join(keys)}, not {given!r}")
-        unknown = [f"unknown key {key!r}; {checks.suggest(key, keys)}" for key in given if key not in keys]
-        if unknown:
-            raise ValueError(" And: ".join(unknown))
-        return given
-
-
-class Steps(Section):
-    """Evenly spaced values, or one value given as a plain number."""
-
-    first: Positive = Field(alias="from")
-    last: Positive = Field(alias="to")
-    step: Positive
-
-    @model_validator(mode="after")
-    def _is_a_modest_range(self) -> "Steps":
-        if self.last < self.first:
-            raise ValueError(f"'to' ({self.last}) is below 'from' ({self.first}); swap them")
-        if (self.last - self.first) / self.step > MOST_RADII:
-            raise ValueError(f"this makes more than {MOST_RADII} values; use a larger step")
-        return self
-
-    def values(self) -> np.ndarray:
-        return self.first + self.step * np.arange(int((self.last - self.first) / self.step + 1e-6) + 1)
-
-
-def _as_steps(value: Any) -> Any:
-    if isinstance(value, dict):
-        return value
-    number = checks.positive_number("this, unless it is {from, to, step},", _number(value))
-    return {"from": number, "to": number, "step": 1}
-
-
-Grid = Annotated[list[Annotated[Steps, BeforeValidator(_as_steps)]], Field(min_length=1), BeforeValidator(_listed)]
-
-
-def grid_values(grid: list[Steps]) -> list[float]:
-    return np.unique(np.concatenate([steps.values() for steps in grid]).round(10)).tolist()
-
-
-def _at_least(count: int) -> AfterValidator:
-    def check(grid: list[Steps]) -> list[Steps]:
-        if len(grid_values(grid)) < count:
-            raise ValueError(f"the fits interpolate between at least {count} values; add more")
-        return grid
-
-    return AfterValidator(check)
+Parameters = dict[str, Annotated[Any, BeforeValidator(number)]]
 
 
 class Effort(Section):
     """What one scale spends on a series."""
 
     N: Sizes
-    realisations: Annotated[int, _whole(4, 10**7)]
+    realisations: Annotated[int, whole(4, 10**7)]
     points: Positive | None = None
 
     def realisations_at(self, N: int) -> int:
@@ -119,32 +42,95 @@ class Effort(Section):
 
 
 class SeriesConfig(Section):
-    parameters: dict[str, Annotated[Any, BeforeValidator(_number)]] = Field(default_factory=dict)
+    parameters: Parameters = Field(default_factory=dict)
     smoke: Effort
     default: Effort
     paper: Effort
 
 
 class CurveConfig(SeriesConfig):
-    r: Annotated[Grid, _at_least(5)]
-    sizes_at: Annotated[Grid, _at_least(2)]
+    r: Annotated[Grid, at_least(5)]
+    sizes_at: Annotated[Grid, at_least(2)]
     tau_sizes: SizeRange | None = None
 
 
 class FillingConfig(SeriesConfig):
-    filling: Annotated[Grid, _at_least(5)]
+    filling: Annotated[Grid, at_least(5)]
 
 
 _series_fields: dict[str, Any] = {
-    name: (FillingConfig if design.measure == "filling" else CurveConfig, ...) for name, design in SERIES.items()
+    name: (FillingConfig if design.measure == "filling" else CurveConfig, ...)
+    for name, design in percolation.SERIES.items()
 }
 PercolationConfig = create_model("PercolationConfig", __base__=Section, **_series_fields)
 
 
+def _settings(measure: str, **fields: Any) -> Any:
+    """A measure's settings, each optional. One that is left out has the default of the measure's function."""
+    optional: dict[str, Any] = {name: (kind | None, None) for name, kind in fields.items()}
+    model = create_model(f"{measure}_settings", __base__=Section, **optional)
+    return model, model()
+
+
+Values = Annotated[Grid, at_least(2), PlainSerializer(grid_values)]
+Count = ByScale[Annotated[int, whole(2, 10**8)]]
+SETTINGS = {
+    "percolation": {"r": Annotated[Grid, at_least(5), PlainSerializer(grid_values)]},
+    "scattering": {"k_max": Positive, "bins_per_decade": Annotated[int, whole(1, 1000)]},
+    "number_variance": {"radii": Values, "windows": Count},
+    "pair_correlation": {"edges": Values},
+    "matching_distance": {},
+    "flowers": {"flowers": Count},
+    "rigidity": {"balls": Count, "radius": Positive},
+    "queue": {},
+}
+_settings_fields: dict[str, Any] = {measure: _settings(measure, **fields) for measure, fields in SETTINGS.items()}
+MeasureSettings: Any = create_model("MeasureSettings", __base__=Section, **_settings_fields)
+
+Alpha = Annotated[float, no_less_than(1)]
+Size = Annotated[int, whole(8, checks.MAX_POINTS // 2)]
+Distribution = Annotated[str, one_of(PROCESSES)]
+
+
+class MeasuredConfig(Section):
+    realisations: ByScale[Annotated[int, whole(2, 10**7)]]
+    settings: MeasureSettings = MeasureSettings()
+
+
+class UnmatchedConfig(MeasuredConfig):
+    N: ByScale[Listed[Size]]
+
+
+class MatchedConfig(UnmatchedConfig):
+    alpha: Distinct[Alpha]
+
+
+_matching_fields: dict[str, Any] = {
+    name: (MatchedConfig if design.is_matched else UnmatchedConfig, ...) for name, design in matching.SERIES.items()
+}
+MatchingConfig = create_model("MatchingConfig", __base__=Section, **_matching_fields)
+
+
+class SweepConfig(MeasuredConfig):
+    dimension: ByScale[Ascending[Annotated[int, whole(1, checks.MAX_DIMENSION)]]]
+    N: ByScale[Ascending[Size]]
+    distribution: ByScale[Distinct[Distribution]]
+    T: ByScale[Ascending[Annotated[float, no_less_than(0)]]]
+    alpha: ByScale[Ascending[Annotated[Alpha | None, BeforeValidator(absent)]]]
+    matched_to: ByScale[Distinct[Distribution]]
+    measures: Distinct[Annotated[str, one_of(SETTINGS)]]
+    partners: bool = False
+    one_sided: bool = False
+    periodic: bool | None = None
+    parameters: dict[Distribution, Parameters] = Field(default_factory=dict)
+
+
 class Config(Section):
     scale: Literal["smoke", "default", "paper"]
-    seed: Annotated[int, _whole(0, 2**63 - 1)]
+    seed: Annotated[int, whole(0, 2**63 - 1)]
     batch_coordinates: Positive
-    resamples: Annotated[int, _whole(20, 100_000)]
+    resamples: Annotated[int, whole(20, 100_000)]
     N: Sizes | None = None
     percolation: PercolationConfig  # type: ignore[valid-type]
+    matching: MatchingConfig  # type: ignore[valid-type]
+    sweep: SweepConfig

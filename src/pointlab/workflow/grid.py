@@ -1,29 +1,58 @@
-"""From a checked config to the cells and batches that the rules run."""
+"""What the rules run: series of cells, their batches, and the datasets that they end as."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pointlab.processes.catalogue import Cell
-from pointlab.studies.percolation import SERIES, Design
-from pointlab.theory import poisson_mnn
+from pointlab.processes.cell import Cell
 from pointlab.workflow.batches import plan_batches
-from pointlab.workflow.config import Config, FillingConfig, grid_values
 
 MEASURE_FILE = "results/measures/{series}/{cell}/{start}-{stop}.nc"
+Place = tuple[int, ...]  # an index along each axis
+
+
+@dataclass(frozen=True)
+class Table:
+    """One measure over the cells of a grid. It ends as one dataset."""
+
+    measure: str
+    settings: dict[str, Any]
+    axes: dict[str, list]
+    cells: dict[Place, Cell]
+    skipped: dict[Place, str] = field(default_factory=dict)  # with the reason
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """What result files say of the measure."""
+        return {"measure": self.measure, "settings": self.settings}
+
+    def as_plain(self) -> dict[str, Any]:
+        """In the built-in types, which are all that Snakemake compares between runs."""
+        return asdict(self)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Table":
+        return cls(**plain | {"cells": {place: Cell(**fields) for place, fields in plain["cells"].items()}})
+
+
+@dataclass(frozen=True)
+class Fit:
+    module: str  # of pointlab.fits
+    method: str  # a key of that module's FITS
+    settings: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Series:
-    """One process at several sizes, under one measure. It ends as one dataset."""
+    """Cells that are simulated once, for all their measures."""
 
     name: str
-    design: Design
     realisations: dict[Cell, int]
-    measure_settings: dict[str, Any]
-    fit_settings: dict[str, Any]
+    tables: dict[str, Table]  # by the names of their datasets
+    fits: dict[str, Fit]  # likewise
     batch_coordinates: float
+    notices: tuple[str, ...] = ()  # of what was asked for and is not run
 
     def cell(self, name: str) -> Cell:
         for cell in self.realisations:
@@ -31,38 +60,14 @@ class Series:
                 return cell
         raise ValueError(f"at this scale the series {self.name} has no cell {name}")
 
-    def measure_files(self) -> dict[int, list[str]]:
-        """By size, in order. Batches that are on disk are used again, whatever count they were planned for."""
-        files = {}
-        for cell, count in self.realisations.items():
-            path = MEASURE_FILE.format(series=self.name, cell=cell.name, start="{}", stop="{}")
-            names = (re.fullmatch(r"(\d+)-(\d+)\.nc", file.name) for file in Path(path).parent.glob("*.nc"))
-            done = [range(int(name[1]), int(name[2])) for name in names if name]
-            longest = int(self.batch_coordinates / (cell.N * cell.dimension))
-            files[cell.N] = [path.format(b.start, b.stop) for b in plan_batches(cell.N, count, longest, done)]
-        return files
+    def measures(self, cell: Cell) -> dict[str, dict[str, Any]]:
+        """The settings of each measure that suits the cell."""
+        return {table.measure: table.settings for table in self.tables.values() if cell in table.cells.values()}
 
-
-def expand_grid(config: Config) -> dict[str, Series]:
-    """Every series by name. A parameter that its process refuses raises a ValueError that names the key."""
-    grid = {}
-    for name, design in SERIES.items():
-        section = getattr(config.percolation, name)
-        effort = getattr(section, config.scale)
-        sizes = config.N if config.N and not design.fixed_size else effort.N
-        try:
-            cells = [design.cell(N, section.parameters) for N in sizes]
-            design.cell(2, section.parameters).realise(0, 0)  # the sampler knows best what it accepts
-        except ValueError as error:
-            raise ValueError(f"percolation.{name}.parameters: {error}") from None
-        fit_settings: dict[str, Any] = {"resamples": config.resamples, **design.fit_settings}
-        if isinstance(section, FillingConfig):
-            measure_settings: dict[str, Any] = {"filling": grid_values(section.filling)}
-        else:
-            unit = poisson_mnn(design.dimension) if design.fit == "wrapping" else "mnn"
-            measure_settings = {"r": grid_values(section.r), "sizes_at": grid_values(section.sizes_at), "unit": unit}
-            fit_settings["tau_sizes"] = section.tau_sizes
-        realisations = {cell: effort.realisations_at(cell.N) for cell in cells}
-        key = f"percolation_{name}"
-        grid[key] = Series(key, design, realisations, measure_settings, fit_settings, config.batch_coordinates)
-    return grid
+    def measure_files(self, cell: Cell) -> list[str]:
+        """In order. Batches that are on disk are used again, whatever count they were planned for."""
+        path = MEASURE_FILE.format(series=self.name, cell=cell.name, start="{}", stop="{}")
+        names = (re.fullmatch(r"(\d+)-(\d+)\.nc", file.name) for file in Path(path).parent.glob("*.nc"))
+        done = [range(int(name[1]), int(name[2])) for name in names if name]
+        batches = plan_batches(cell.N, self.realisations[cell], int(self.batch_coordinates / cell.coordinates), done)
+        return [path.format(batch.start, batch.stop) for batch in batches]

@@ -10,7 +10,8 @@ from ruamel.yaml.constructor import DuplicateKeyError
 
 from pointlab import checks
 from pointlab.workflow.config import Config
-from pointlab.workflow.grid import Series, expand_grid
+from pointlab.workflow.grid import Series
+from pointlab.workflow.planning import expand_grid
 
 MOST_FAULTS = 5
 
@@ -26,7 +27,7 @@ def load_config(merged: Mapping[str, Any], files: Iterable[str | Path] = ()) -> 
     for file in files:
         _refuse_repeated_keys(Path(file))
     try:
-        config = Config.model_validate(dict(merged))
+        config = Config.model_validate(dict(merged), context={"scale": merged.get("scale")})
         return config, expand_grid(config)
     except ValidationError as error:
         raise ConfigError(*map(_describe, error.errors())) from None

@@ -1,11 +1,13 @@
 """Fig. B1: open against periodic boxes."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import figure, legend_above
+from pointlab.studies.scorecard import quoted
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (page, (left, right)):
-    open_box, torus = panels.read(snakemake.input).values()
+    open_box, torus = read_results(snakemake.input).values()
     curves = []
     for on_torus, style in panels.by_size(torus):
         in_box = panels.nearest_size(open_box, float(on_torus.N))
@@ -18,6 +20,6 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (pa
         panels.distribution(right, curve, **style)
     left.plot([], [], color="black", label="open")
     left.plot([], [], color="black", linestyle="--", label="periodic")
-    left.set_title(rf"$\hat r_c = {panels.quoted(open_box, 'r_c')}$ open, ${panels.quoted(torus, 'r_c')}$ periodic")
+    left.set_title(rf"$\hat r_c = {quoted(open_box, 'r_c')}$ open, ${quoted(torus, 'r_c')}$ periodic")
     right.set_title(r"each at its peak of $\chi$")
     legend_above(page, left)

@@ -1,11 +1,12 @@
 """Figs. D3 and D4: data collapses, one dimension to a row."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import figure
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 2, 3, height=4.5) as (page, axes):
-    for row, fit in zip(axes, panels.read(snakemake.input).values(), strict=True):
+    for row, fit in zip(axes, read_results(snakemake.input).values(), strict=True):
         for panel, name in zip(row, ("strength", "chi", "probability"), strict=True):
             panels.collapse(panel, fit, name)
         row[0].legend(loc="upper left", fontsize=7, handlelength=1)

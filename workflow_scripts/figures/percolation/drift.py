@@ -1,6 +1,6 @@
 """Fig. S1, not in the paper: how estimates move as the smallest sizes are dropped. Bands are the quoted errors."""
 
-import panels
+from pointlab.files import read_results
 from pointlab.plotting import GUIDE, PALETTE, figure, legend_above
 from pointlab.studies.percolation_results import TABLE_COLUMNS
 from pointlab.studies.scorecard import published
@@ -9,7 +9,7 @@ from pointlab.workflow.logs import logged
 BOXES = {"torus": ("torus", PALETTE[0], "o"), "open": ("open box", PALETTE[1], "s")}
 
 with logged(snakemake.log[0]), figure(snakemake.output, 3, 4, height=5.6) as (page, axes):
-    fits = panels.read(snakemake.input)
+    fits = read_results(snakemake.input)
     for row, d in zip(axes, (2, 3, 4), strict=True):
         for panel, quantity in zip(row, ("r_c", "inv_nu", "D", "gamma_nu"), strict=True):
             for box, (label, colour, marker) in BOXES.items():

@@ -1,12 +1,13 @@
 """Fig. C1: a fixed number of points against discs that keep arriving."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import PALETTE, band, figure, inset, legend_above
-from pointlab.studies.percolation_results import estimate
+from pointlab.studies.scorecard import estimate
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 1, height=3.7, width=4.2) as (page, axes):
-    canonical, filling = panels.read(snakemake.input).values()
+    canonical, filling = read_results(snakemake.input).values()
     panel, discs = axes.item(), filling.isel(N=-1)
     filling_c, r_c = estimate(filling, "filling_c")[0], estimate(filling, "r_c")[0]
     critical_count = float(discs.N * filling_c / discs.filling.max())

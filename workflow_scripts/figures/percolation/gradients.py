@@ -1,11 +1,12 @@
 """Fig. 6: Gaussian and exponential density gradients."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import figure
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 2, 2, height=5.8) as (page, axes):
-    gaussian, exponential, snapshot = panels.read(snakemake.input).values()
+    gaussian, exponential, snapshot = read_results(snakemake.input).values()
     for (top, bottom), name, fit in zip(axes.T, ("Gaussian", "exponential"), (gaussian, exponential), strict=True):
         panels.transition(top, panels.by_size(fit), bounds=(0.15, 0.55, 0.34, 0.41))
         top.set_title(f"{name},  {panels.mark_threshold(top, fit)}")

@@ -8,10 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 
-from pointlab.files import read_result
 from pointlab.plotting import GUIDE, MARKERS, PALETTE, band, inset, ordered_colours, plain_log_ticks, scientific
-from pointlab.studies.percolation_results import estimate
-from pointlab.studies.scorecard import with_error
+from pointlab.studies.scorecard import estimate, quoted
 
 Curve = tuple[xr.Dataset, dict[str, Any]]  # one size of a fit, and its line style
 
@@ -23,14 +21,6 @@ COLLAPSE_LABELS = {
     "probability": r"$P(S)\,N^{\tau D/d}$",
 }
 UPPER_LEFT, UPPER_RIGHT = (0.17, 0.53, 0.36, 0.42), (0.63, 0.65, 0.34, 0.32)
-
-
-def read(inputs: Any) -> dict[str, xr.Dataset]:
-    return {name: read_result(path) for name, path in inputs.items()}
-
-
-def quoted(fit: xr.Dataset, quantity: str) -> str:
-    return with_error(*estimate(fit, quantity)).replace("n/a", r"\mathrm{n/a}")
 
 
 def size_label(one_size: xr.Dataset) -> str:

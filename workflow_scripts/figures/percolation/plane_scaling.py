@@ -1,15 +1,17 @@
 """Fig. 3: finite-size scaling in the plane."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import figure, scientific
+from pointlab.studies.scorecard import quoted
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 2, 2, height=5.8) as (page, axes):
-    fit, snapshot = panels.read(snakemake.input).values()
+    fit, snapshot = read_results(snakemake.input).values()
     panels.power_law(axes[0, 0], fit, "beta_nu")
     panels.power_law(axes[0, 1], fit, "gamma_nu")
     panels.collapse(axes[1, 0], fit, "probability")
     axes[1, 0].legend(loc="lower left")
-    axes[1, 0].set_title(f"{axes[1, 0].get_title('left')},  $D = {panels.quoted(fit, 'D')}$")
+    axes[1, 0].set_title(f"{axes[1, 0].get_title('left')},  $D = {quoted(fit, 'D')}$")
     panels.clusters(axes[1, 1], snapshot.isel(r=0))
     axes[1, 1].set_title(rf"$N = {scientific(snapshot.sizes['point'])}$,  $\hat r = {float(snapshot.r[0]):.2f}$")

@@ -1,11 +1,12 @@
 """Fig. 1: one pattern below, at and above its critical radius."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import figure
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.55) as (page, axes):
-    snapshot = panels.read(snakemake.input)["snapshot"]
+    snapshot = read_results(snakemake.input)["snapshot"]
     margin = float(snapshot.r.max() * snapshot.mnn) / 2
     limits = float(snapshot.points.min()) - margin, float(snapshot.points.max()) + margin
     for panel, r, regime in zip(axes, snapshot.r, ("isolated clusters", "critical", "a giant cluster"), strict=True):

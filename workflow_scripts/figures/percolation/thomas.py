@@ -1,12 +1,12 @@
 """Fig. 7: Thomas processes. Panel (c), which the paper lacks, shows that the slope is not constant."""
 
 import panels
-from pointlab.files import provenance
+from pointlab.files import provenance, read_results
 from pointlab.plotting import MARKERS, PALETTE, figure, legend_above, scientific
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.8) as (page, (left, middle, right)):
-    *fits, snapshot = panels.read(snakemake.input).values()
+    *fits, snapshot = read_results(snakemake.input).values()
     curves = []
     for fit, colour, dashes, marker in zip(fits, PALETTE, ("-", "--", "-."), MARKERS, strict=False):
         parameters, one_size = provenance(fit)[1]["parameters"], fit.isel(N=-1)

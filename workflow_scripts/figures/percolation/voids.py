@@ -1,11 +1,12 @@
 """Fig. 5: Poisson points with and without voids."""
 
 import panels
+from pointlab.files import read_results
 from pointlab.plotting import PALETTE, figure, legend_above
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.2) as (page, (left, right)):
-    full, voids, snapshot = panels.read(snakemake.input).values()
+    full, voids, snapshot = read_results(snakemake.input).values()
     cases = {"without voids": (full, PALETTE[0], "-"), "with voids": (voids, PALETTE[1], "-.")}
     curves = []
     for name, (fit, colour, dashes) in cases.items():

@@ -1,0 +1,138 @@
+"""Whether S(k) vanishes as k does (Eq. 10.2 of the matching paper), and how.
+
+Two forms are fitted to the binned scattering intensity: the power law c k^a, and the plateau S(0) + c k^a. Each is
+taken from the lowest bin up to the highest at which it still fits. The mean of n modes has a Gamma distribution, and
+both fits maximise that likelihood. A drift is the shift when the range is halved.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.special import chdtrc
+
+from pointlab import checks
+from pointlab.fits.resampling import Estimate, estimates_dataset, spread
+from pointlab.pattern import Pattern, check_pattern
+
+FEWEST_BINS = 4
+LEAST_P_VALUE = 0.01
+PLATEAU_POWERS = np.geomspace(0.25, 4, 25)
+VANISHING = 0.01  # a hyperuniform pattern's S(0) is surely below this
+NO_SCATTERING = 1e-12  # the rounding between the peaks of a perfect lattice is below this
+FLAT = 0.1  # no exponent this small is taken for a divergence
+
+# From k, replicas of S and the bins' numbers of modes, to the replicas' parameters and the data's fitted curve.
+Form = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+class SmallK(NamedTuple):
+    estimates: dict[str, Estimate]  # S0, exponent, prefactor (of the power law), and S_over_k2
+    verdict: str  # hyperuniform, not hyperuniform, hyperfluctuating or unresolved
+    hyperuniformity_class: str  # I, II, III or empty
+    k_fit: float  # where the power law ends
+
+
+def hyperuniformity(pattern: Pattern, resamples: int = 300, seed: int | None = 0) -> xr.Dataset:
+    """Over `quantity` (S0, exponent, prefactor, S_over_k2): `value` and `error`. And the `verdict`, the
+    `hyperuniformity_class`, and `k_fit`, up to which the power law holds.
+
+    The verdict is about the longest waves in this box. Those of a larger box may tell another story.
+    """
+    from pointlab.measures.scattering import structure_factor
+
+    check_pattern(pattern)
+    rng, resamples = np.random.default_rng(checks.seed(seed)), checks.whole_number("resamples", resamples, 20, 10**5)
+    if len(pattern) < 2:
+        raise ValueError(f"a hyperuniformity fit needs two points or more, but the pattern has {len(pattern)}")
+    k_max = long_waves(len(pattern) / pattern.window.volume, pattern.dimension)
+    binned = structure_factor(pattern, k_max, lattice_spacing=None)
+    k, S, modes = binned.k_rms.values, binned.S.values, binned.modes.values
+    # In one pattern each mode is exponential about the structure factor, and independent of the others.
+    noise = rng.gamma(modes, 1 / modes, (resamples, len(modes)))
+    result = fit_small_k(k, np.vstack([S, S * noise]), modes)
+    return estimates_dataset(result.estimates).assign(dict(zip(result._fields[1:], result[1:], strict=True)))
+
+
+def long_waves(intensity: float, dimension: int) -> float:
+    """The wavenumber up to which a fit may look: that of two mean spacings."""
+    return math.pi * intensity ** (1 / dimension)
+
+
+def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
+    """From replicas of the mean S of this many modes in each bin."""
+    names, unknown = ("S0", "exponent", "prefactor", "S_over_k2"), Estimate(np.full(len(S), np.nan))
+    if len(k) < FEWEST_BINS or not np.isfinite(S).all():
+        return SmallK(dict.fromkeys(names, unknown), "unresolved", "", math.nan)
+    if S[0, :FEWEST_BINS].max() < NO_SCATTERING:
+        zero = Estimate(np.zeros(len(S)))
+        return SmallK(dict(zip(names, (zero, unknown, zero, zero), strict=True)), "hyperuniform", "I", math.nan)
+    S = S.clip(min=NO_SCATTERING / 1000)
+    # Modes that prove noisier than independent ones count for less.
+    modes = modes / np.maximum(1, modes * (spread(S) / S[0]) ** 2)
+    (exponent, prefactor, S_over_k2), bins, _ = _over_widest_range(_power_law, 2, k, S, modes)
+    (S0,), _, curve = _over_widest_range(_plateau, 3, k, S, modes)
+    if exponent.value + 3 * exponent.error < 0 and exponent.value < -FLAT:
+        verdict, S0 = "hyperfluctuating", unknown
+    elif S0.value > max(3 * S0.error, curve[0] / 2):  # the plateau is in sight
+        verdict = "not hyperuniform"
+    else:
+        vanishes = S0.value + 2 * S0.error < VANISHING and exponent.value > 3 * exponent.error
+        verdict = "hyperuniform" if vanishes else "unresolved"
+    estimates = dict(zip(names, (S0, exponent, prefactor, S_over_k2), strict=True))
+    return SmallK(estimates, verdict, _class(exponent) if verdict == "hyperuniform" else "", float(k[bins - 1]))
+
+
+def _class(exponent: Estimate) -> str:
+    """Torquato's classes: an exponent above, at and below 1."""
+    if abs(exponent.value - 1) > 3 * exponent.error:
+        return "I" if exponent.value > 1 else "III"
+    return "II" if exponent.error < 0.1 else ""
+
+
+def _over_widest_range(
+    form: Form, parameters: int, k: np.ndarray, S: np.ndarray, modes: np.ndarray
+) -> tuple[list[Estimate], int, np.ndarray]:
+    """The estimates, the number of bins that they come from, and the fitted curve."""
+
+    def fits(bins: int) -> bool:
+        ratio, n = S[0, :bins] / form(k[:bins], S[:1, :bins], modes[:bins])[1], modes[:bins]
+        deviance = np.sum(2 * n * (ratio - 1 - np.log(ratio)) / (1 + 1 / (6 * n)))
+        return chdtrc(bins - parameters, deviance) > LEAST_P_VALUE
+
+    bins = next(filter(fits, range(len(k), FEWEST_BINS, -1)), FEWEST_BINS)
+    fewer = max(np.count_nonzero(k <= k[bins - 1] / 2), FEWEST_BINS - 1)
+    (whole, curve), (half, _) = (form(k[:n], S[:, :n], modes[:n]) for n in (bins, fewer))
+    return [Estimate(ours).covering(other[0]) for ours, other in zip(whole, half, strict=True)], bins, curve
+
+
+def _power_law(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The exponent, its prefactor, and the prefactor of k^2."""
+    weights = modes / modes.sum()
+    x = np.log(k) - weights @ np.log(k)
+    exponent = np.log(S) @ (weights * x) / (weights @ x**2)
+    for _ in range(30):  # Newton's steps on the likelihood, with the prefactor at its best
+        shares = weights * S * np.exp(-exponent[:, None] * x)
+        shares /= shares.sum(axis=1, keepdims=True)
+        exponent += (shares @ x / np.maximum(shares @ x**2 - (shares @ x) ** 2, 1e-12)).clip(-0.5, 0.5)
+    prefactor = (S / k ** exponent[:, None]) @ weights
+    return np.array([exponent, prefactor, S / k**2 @ weights]), prefactor[0] * k ** exponent[0]
+
+
+def _plateau(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """S(0), by reweighted straight lines in k^a for each of many a."""
+    x, y = (k / k[-1]) ** PLATEAU_POWERS[:, None], S[:, None, :]
+    curves = np.broadcast_to(_power_law(k, S[:1], modes)[1], (len(S), *x.shape))
+    for _ in range(8):
+        weights = modes / curves**2
+        weights /= weights.sum(axis=-1, keepdims=True)
+        mean_x, mean_y = (np.sum(weights * values, axis=-1, keepdims=True) for values in (x, y))
+        moments = [
+            np.sum(weights * (x - mean_x) * values, axis=-1, keepdims=True) for values in (y - mean_y, x - mean_x)
+        ]
+        slope = moments[0] / np.maximum(moments[1], 1e-300)
+        curves = np.maximum(mean_y + slope * (x - mean_x), curves / 4)
+    best = np.sum(modes * (y / curves + np.log(curves)), axis=-1).argmin(axis=1)
+    return (mean_y - slope * mean_x)[np.arange(len(S)), best].T, curves[0, best[0]]

@@ -1,0 +1,80 @@
+"""The projection determinantal process of some cosines and sines on the unit torus.
+
+The next point's density is the squared norm of its features, less their projection on those of the earlier points.
+Points are proposed uniformly and accepted with that density, a block at a time so that BLAS does the work.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from pointlab.kernels.jit import kernel
+
+LARGEST_BLOCK = 160
+
+
+def sample_projection(rng: np.random.Generator, waves: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """One point for each kept function. `kept` says for each wave whether its cosine and its sine are."""
+    dimension, count = waves.shape[1], int(kept.sum())
+    waves, kept = np.ascontiguousarray(waves), np.ascontiguousarray(kept)
+    bound = 2.0 * len(waves)  # of the features' squared norm
+    basis, found = np.eye(count, order="F"), [np.empty((0, dimension))]  # of what the points so far leave free
+    while left := basis.shape[1]:
+        proposals = rng.random((math.ceil(min(left / 4 + 1, LARGEST_BLOCK) * bound / left), dimension))
+        thresholds = bound * rng.random(len(proposals))
+        parts = _features(proposals, waves, kept, count) @ basis
+        # Norms only fall as points are added, so what fails now would fail later in the block too.
+        hopeful = np.flatnonzero(np.einsum("pm,pm->p", parts, parts) > thresholds)
+        parts = parts[hopeful]
+        accepted = np.flatnonzero(_accept_in_turn(parts @ parts.T, thresholds[hopeful]))[:left]
+        if len(accepted):
+            found.append(proposals[hopeful[accepted]])
+            basis = _without(basis, parts[accepted])
+    return np.concatenate(found)
+
+
+def _without(basis: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Reflect the basis until its first vectors span these directions, and drop those."""
+    reflectors, factors, _ = lapack.dgeqrt(len(directions), directions.T)
+    basis, _ = lapack.dgemqrt(reflectors, factors, basis, side="R", overwrite_c=True)
+    return basis[:, len(directions) :]
+
+
+@kernel
+def _features(points: np.ndarray, waves: np.ndarray, kept: np.ndarray, count: int) -> np.ndarray:
+    """The orthonormal functions at each point. A wave is a product of one phase per axis, from a table."""
+    highest, dimension = np.abs(waves).max(), waves.shape[1]
+    phases, out = np.empty((dimension, 2 * highest + 1), np.complex128), np.empty((len(points), count))
+    has_constant = not waves[0].any()
+    for p in range(len(points)):
+        for k in range(dimension):
+            turn, phase = np.exp(2j * math.pi * points[p, k]), 1 + 0j
+            for n in range(highest + 1):
+                phases[k, highest + n], phases[k, highest - n], phase = phase, phase.conjugate(), phase * turn
+        column = 0
+        for w in range(len(waves)):
+            value = math.sqrt(2) + 0j
+            for k in range(dimension):
+                value *= phases[k, np.uintp(highest + waves[w, k])]
+            if kept[w, 0]:
+                out[p, column], column = value.real, column + 1
+            if kept[w, 1]:
+                out[p, column], column = value.imag, column + 1
+        if has_constant:
+            out[p, 0] = 1
+    return out
+
+
+@kernel
+def _accept_in_turn(gram: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    """A Cholesky elimination that skips each row whose remaining norm is below its threshold."""
+    accepted = np.zeros(len(gram), np.bool_)
+    for i in range(len(gram)):
+        accepted[i] = gram[i, i] > thresholds[i]
+        if accepted[i]:
+            for j in range(i + 1, len(gram)):
+                factor = gram[i, j] / gram[i, i]
+                for k in range(np.uintp(j), np.uintp(len(gram))):
+                    gram[j, k] -= factor * gram[i, k]
+    return accepted

@@ -1,0 +1,38 @@
+"""The series of the matching study. config.yaml gives each its intensities, sizes and settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Design:
+    fixed: Mapping[str, Any]  # arguments of Cell.of
+    measures: Mapping[str, Mapping[str, Any]]  # with the settings of their fits
+    axes: Mapping[str, list] = field(default_factory=dict)  # besides alpha
+    is_matched: bool = True
+    partners: bool = False
+
+
+def _poisson(dimension: int, **parameters: Any) -> dict[str, Any]:
+    return {"distribution": "poisson", "dimension": dimension, **parameters}
+
+
+VARIANCE_SLOPES = {"slope_small": (1, 10), "slope_large": (100, 250)}  # the two regimes of Fig. 10's caption
+
+SERIES = {
+    "space": Design(_poisson(3), {"matching_distance": {}, "scattering": {}}),
+    "space_dpp": Design({"distribution": "dpp", "dimension": 3}, {"matching_distance": {}, "scattering": {}}),
+    "unmatched": Design({"dimension": 3}, {"scattering": {}}, {"distribution": ["poisson", "dpp"]}, is_matched=False),
+    "line": Design(_poisson(1), {"scattering": {}}),
+    "plane": Design(_poisson(2), {"scattering": {}}),
+    "discs": Design(_poisson(2), {"number_variance": {"slopes": VARIANCE_SLOPES}}),
+    # The theorems of Sections 5 to 8 are about the fixed lattice.
+    "theorems": Design(_poisson(2, stationarized=False), {"flowers": {}, "pair_correlation": {}, "rigidity": {}}),
+    "one_sided": Design(
+        _poisson(1, one_sided=True),
+        {"queue": {}, "number_variance": {}},
+        {"matched_to": ["lattice", "poisson", "patches"]},
+        partners=True,
+    ),
+}

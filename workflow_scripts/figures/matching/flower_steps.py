@@ -1,0 +1,23 @@
+"""Fig. 4: a matching flower grows, one place in the competing chains at a time."""
+
+import numpy as np
+
+import drawing
+from pointlab.files import read_result
+from pointlab.plotting import figure, legend_above
+from pointlab.workflow.logs import logged
+
+TITLES = ("the matching", "the ball of $q$", "its candidates", "their sites", "and theirs")
+
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 5, height=1.95) as (page, panels):
+    flower = read_result(snakemake.input.flower)
+    # The root's own ball comes first, and each link then puts one about its child.
+    centres = flower.centre.values[np.append(0, flower.child)]
+    radii, stages = np.append(flower.radius[0], flower.length), np.append(1, flower.step + 1)
+    for stage, (panel, title) in enumerate(zip(panels, TITLES, strict=True)):
+        drawing.around_flower(panel, flower)
+        drawing.balls(panel, centres[stages < stage], radii[stages < stage], "0.55")
+        drawing.balls(panel, centres[stages == stage], radii[stages == stage], drawing.RED, 0.22)
+        panel.annotate("$q$", centres[0], xytext=(3, -8), textcoords="offset points")
+        panel.set_title(title)
+    legend_above(page, panels[0])

@@ -1,0 +1,18 @@
+"""Fig. 7: two hyperuniform patterns, one locally like Poisson points and one like the lattice."""
+
+import drawing
+from pointlab.files import read_result
+from pointlab.plotting import figure, inset
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.7) as (page, panels):
+    samples = read_result(snakemake.input.samples)
+    for panel, alpha in zip(panels, samples.alpha, strict=True):
+        sample = samples.sel(alpha=alpha)
+        (_, candidates, partner), side = drawing.parts(sample), float(sample.side)
+        points, glass = candidates[partner[partner >= 0]], inset(panel, (0.55, 0.55, 0.42, 0.42))
+        for axes, size, limits in ((panel, 1.3, (0, side)), (glass, 3.5, (0.2 * side, 0.32 * side))):
+            axes.plot(*points.T, **drawing.POINT | {"markersize": size}, rasterized=True)
+            axes.set(xlim=limits, ylim=limits, xticks=[], yticks=[], aspect="equal")
+        panel.indicate_inset_zoom(glass, edgecolor="black", alpha=1, linewidth=0.7)
+        panel.set_title(f"{drawing.alpha_label(sample)}, $L = {side:g}$")

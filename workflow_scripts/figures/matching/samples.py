@@ -1,0 +1,14 @@
+"""Figs. 1 and 2: matchings on the line, or in the plane."""
+
+import drawing
+from pointlab.files import read_result
+from pointlab.plotting import figure, legend_above
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]):
+    samples = read_result(snakemake.input.samples)
+    with figure(snakemake.output, *((3, 1) if samples.sizes["axis"] == 1 else (1, 3)), height=2.8) as (page, panels):
+        for panel, alpha in zip(panels, samples.alpha, strict=True):
+            drawing.matching(panel, samples.sel(alpha=alpha))
+            panel.set_title(drawing.alpha_label(samples.sel(alpha=alpha)))
+        legend_above(page, panels[0])
