@@ -27,6 +27,7 @@ benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet quitefastmst
 	$(BIN)/python benchmarks/percolation_speed.py
 	$(BIN)/python benchmarks/percolation_scaling.py
+	$(BIN)/python benchmarks/matching_speed.py
 
 lock: .venv/installed
 	$(BIN)/python -m pip install --quiet uv

@@ -54,3 +54,66 @@ def wrap_radius(pattern):
         elif mismatch.any():
             return length
     raise AssertionError("a point always meets its own image")
+
+
+def cross_squares(a, b, window):
+    gaps = np.abs(a[:, None] - b[None])
+    return ((np.minimum(gaps, window.sides - gaps) if window.periodic else gaps) ** 2).sum(axis=-1)
+
+
+def preferences(a, b):
+    """For each side, a key for each pair: the lower, the more that point likes the other. Ties as in Section 2."""
+    squares = cross_squares(a.points, b.points, a.window)
+    of_a = [[(squares[i, j], *x, j) for j, x in enumerate(b.points)] for i in range(len(a))]
+    of_b = [[(squares[i, j], *-p, i) for i, p in enumerate(a.points)] for j in range(len(b))]
+    return of_a, of_b
+
+
+def mutual_rounds(a, b):
+    """Section 2 to the letter: each point of a's partner, and its round."""
+    of_a, of_b = preferences(a, b)
+    free_a, free_b, number = set(range(len(a))), set(range(len(b))), 0
+    partner, rounds = np.full(len(a), -1), np.full(len(a), -1)
+    while free_a and free_b:
+        number += 1
+        choices = {i: min(free_b, key=of_a[i].__getitem__) for i in free_a}
+        for i, j in [(i, j) for i, j in choices.items() if min(free_a, key=of_b[j].__getitem__) == i]:
+            partner[i], rounds[i] = j, number
+            free_a.remove(i)
+            free_b.remove(j)
+    return partner, rounds
+
+
+def unstable_pairs(a, b, partner):
+    of_a, of_b = preferences(a, b)
+    holder = {j: i for i, j in enumerate(partner) if j >= 0}
+    return [
+        (i, j)
+        for i, j in itertools.product(range(len(a)), range(len(b)))
+        if (partner[i] < 0 or of_a[i][j] < of_a[i][partner[i]]) and (j not in holder or of_b[j][i] < of_b[j][holder[j]])
+    ]
+
+
+def flower_links(a, b, side, root, partner):
+    """Each link (side of the parent, parent, child) of any competing chain, with its earliest place in one."""
+    keys = preferences(a, b)
+    step, links = 1, {}
+    latest = {(side, root, w) for w, key in enumerate(keys[side][root]) if key <= keys[side][root][partner]}
+    while latest:
+        links |= dict.fromkeys(latest, step)
+        onward = {
+            (1 - s, z, w) for s, y, z in latest for w, key in enumerate(keys[1 - s][z]) if key < keys[1 - s][z][y]
+        }
+        step, latest = step + 1, onward - links.keys()
+    return links
+
+
+def one_sided(a, b):
+    """Take the shortest rightward link again and again. Of sites in one place the last goes first."""
+    steps = b.points[:, 0] - a.points
+    steps = steps % a.window.sides if a.window.periodic else np.where(steps < 0, np.inf, steps)
+    partner = np.full(len(a), -1)
+    for _, i, j in sorted((step, -i, j) for (i, j), step in np.ndenumerate(steps) if step < np.inf):
+        if partner[-i] < 0 and j not in partner:
+            partner[-i] = j
+    return partner

@@ -1,18 +1,16 @@
 import itertools
-from functools import partial
 
 import numpy as np
 import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from pointlab.workflow.ensembles import collect, collect_files, measure_batch
 
 import pointlab as pl
 from pointlab import files
-from pointlab.measures.percolation import measure_percolation
 from pointlab.processes.cell import Cell
 from pointlab.workflow.batches import block_edges, plan_batches
+from pointlab.workflow.grid import Series, Table
 
 SETTINGS = {"r": [1.0, 2.4], "sizes_at": [2.4], "unit": "mnn"}
 
@@ -29,22 +27,16 @@ def test_more_realisations_keep_every_finished_batch(N, count, more, longest, la
     assert plan_batches(N, count + more, longest, done=second) == second
 
 
-def collected(folder, counts, longest):
-    def batches(N):
-        for batch in plan_batches(N, counts[N], longest):
-            files.write_patterns(folder / "patterns", (Cell.of("poisson", 2, N).realise(1, k) for k in batch))
-            patterns = files.read_patterns(folder / "patterns")
-            result = measure_batch(patterns, partial(measure_percolation, **SETTINGS), N, batch)
-            files.write_result(folder / "measure.nc", result, 1, {})
-            yield files.read_result(folder / "measure.nc")
-
-    return collect({N: batches(N) for N in counts})
+def series(counts, batch_coordinates):
+    cells = {(place,): Cell.of("poisson", 2, N) for place, N in enumerate(counts)}
+    table = Table("percolation", SETTINGS, {"N": list(counts)}, cells)
+    return Series("test", {cell: counts[cell.N] for cell in cells.values()}, {"curves": table}, {}, batch_coordinates)
 
 
-def test_a_dataset_holds_the_plain_means_whatever_the_batches(tmp_path):
+def test_a_dataset_holds_the_plain_means_whatever_the_batches(run_series):
     counts = {100: 320, 200: 5}
-    dataset = collected(tmp_path, counts, longest=1000)
-    xr.testing.assert_identical(dataset, collected(tmp_path, counts, longest=37))
+    dataset = run_series(series(counts, 1e8))["curves"]
+    xr.testing.assert_identical(dataset, run_series(series(counts, 7400))["curves"])
     for N, count in counts.items():
         patterns = (pl.simulate("poisson", 2, N, seed=1, realisation=k) for k in range(count))
         each = xr.concat([pl.percolation(pattern, **SETTINGS) for pattern in patterns], "realisation")
@@ -58,14 +50,9 @@ def test_a_dataset_holds_the_plain_means_whatever_the_batches(tmp_path):
         )
 
 
-def test_files_from_different_seeds_are_not_pooled(tmp_path):
-    cell, paths = Cell.of("poisson", 2, 100), [tmp_path / "0-2.nc", tmp_path / "2-4.nc"]
-    for seed, path, batch in zip((1, 2), paths, (range(2), range(2, 4)), strict=True):
-        patterns = (cell.realise(seed, k) for k in batch)
-        result = measure_batch(patterns, partial(measure_percolation, **SETTINGS), 100, batch)
-        files.write_result(path, result, seed, cell.describe())
-    with pytest.raises(ValueError, match=r"2-4\.nc and .*0-2\.nc come from different seeds"):
-        collect_files({100: paths})
+def test_files_from_another_seed_are_not_pooled(run_series):
+    with pytest.raises(ValueError, match=r"0-4\.nc comes from another seed"):
+        run_series(series({100: 4}, 1e8), seed=1, seed_asked=2)
 
 
 def test_a_result_says_what_made_it_and_an_unknown_format_is_refused(tmp_path, monkeypatch):

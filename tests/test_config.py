@@ -5,19 +5,8 @@ import tomllib
 
 import pytest
 from ruamel.yaml import YAML
-from snakemake.utils import update_config
 
 from pointlab.workflow.loading import ConfigError, load_config
-
-
-@pytest.fixture
-def load(root):
-    def with_overrides(overrides):
-        config = YAML(typ="safe").load(root / "config.yaml")
-        update_config(config, overrides)
-        return load_config(config)[1]
-
-    return with_overrides
 
 
 def series(name, **keys):
@@ -48,7 +37,7 @@ def test_the_paper_scale_has_the_papers_sizes_and_counts(load):
 
 def test_radii_are_merged_and_reach_their_ends(load):
     grid = load(series("voids", r=[3, {"from": "0.1", "to": 0.3, "step": "1e-1"}, 0.2, 4]))
-    assert grid["percolation_voids"].measure_settings["r"] == [0.1, 0.2, 0.3, 3, 4]
+    assert grid["percolation_voids"].tables["percolation_voids"].settings["r"] == [0.1, 0.2, 0.3, 3, 4]
 
 
 @pytest.mark.parametrize(
@@ -70,6 +59,12 @@ def test_radii_are_merged_and_reach_their_ends(load):
         (series("voids", r=[]), "percolation.voids.r: List should have at least 1 item"),
         (series("thomas", parameters={"sigma": -1}), "percolation.thomas.parameters: sigma must be a positive"),
         (series("thomas", parameters={"sgima": 1}), "did you mean 'sigma'?"),
+        (
+            {"matching": {"space_dpp": {"N": [64, 125]}}},
+            "matching.space_dpp: N must be one size, or one for each alpha",
+        ),
+        ({"matching": {"space_dpp": {"N": 1e5}}}, "matching.space_dpp: dpp needs memory as N^2"),
+        ({"matching": {"line": {"settings": {"flowers": {}}}}}, "this series measures only scattering"),
         (series("torus_d2", parameters={"ensemble": "canonical"}), "'ensemble' is fixed for this series"),
     ],
 )
@@ -85,8 +80,12 @@ def test_a_repeated_key_is_refused(tmp_path):
         load_config({}, [file])
 
 
-def test_planning_imports_no_heavy_package():
-    code = "import sys, pointlab.workflow.loading; print({'numba', 'xarray', 'snakemake'} & set(sys.modules))"
+def test_planning_imports_no_heavy_package(root):
+    code = f"""
+import sys, yaml, pointlab.workflow.loading as loading
+loading.load_config(yaml.safe_load(open({str(root / "config.yaml")!r})))
+print({{'numba', 'xarray', 'snakemake'}} & set(sys.modules))
+"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -6,7 +6,6 @@ from scipy import spatial, stats
 
 import pointlab as pl
 from pointlab import theory
-from pointlab.processes.catalogue import PROCESSES
 from pointlab.processes.cell import Cell
 
 SIGNIFICANCE = 1e-4
@@ -14,8 +13,8 @@ SIGNIFICANCE = 1e-4
 
 @pytest.mark.parametrize("periodic", [False, True])
 @pytest.mark.parametrize("dimension", range(1, 8))
-@pytest.mark.parametrize("distribution", PROCESSES)
-def test_every_process_gives_n_points_in_every_box(distribution, dimension, periodic):
+@pytest.mark.parametrize("distribution", ["poisson", "voids", "gaussian", "exponential", "thomas"])
+def test_each_process_of_a_fixed_count_gives_n_points_in_every_box(distribution, dimension, periodic):
     pattern = pl.simulate(distribution, dimension, 205, periodic=periodic, seed=1)
     assert pattern.points.shape == (205, dimension)
     assert pattern.window.periodic == periodic

@@ -20,6 +20,8 @@ GAMMA = "percolation.poisson.d2.gamma_nu"  # the paper has 1.75(1), the exact va
         (GAMMA, math.nan, math.nan, "unresolved", "missed"),
         (f"{GAMMA}.open", 1.7, 0.005, "differs", ""),
         ("percolation.poisson.d5.r_c", 1.217, 0.001, "unresolved", "met"),
+        ("matching.d2.S_exponent", 2.3, 0.02, "differs", "missed"),
+        ("matching.rigidity.exact_fraction", 1, 0.004, "agrees", "met"),
         ("percolation.thomas.r_c", 3.28, 0.01, "agrees", "met"),
         ("percolation.thomas.r_c", 3.45, 0.01, "differs", "missed"),
         ("percolation.poisson.d3.hyperscaling", 3.05, 0.05, "agrees", ""),
@@ -41,7 +43,7 @@ def test_errors_stand_in_the_last_digits(value, error, text):
 
 def test_the_published_table_agrees_with_the_claims(shared):
     with (shared / "reference/claims.csv").open() as file:
-        claims = [claim for claim in csv.DictReader(file) if claim["id"].startswith("percolation.")]
+        claims = [claim for claim in csv.DictReader(file) if claim["id"].startswith(("percolation.", "matching."))]
     assert claims
     for claim in claims:
         for column in ("paper", "paper_error", "reference", "tolerance"):

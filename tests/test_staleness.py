@@ -26,13 +26,15 @@ from pointlab.workflow.fingerprint import PACKAGE, fingerprint
 scripts = Path({str(root)!r}) / "workflow_scripts"
 print(fingerprint(scripts / "simulate_batch.py"))
 print(fingerprint(scripts / "measure_batch.py", PACKAGE / "measures/percolation.py"))
-print(fingerprint(scripts / "fit_series.py"))
+print(fingerprint(scripts / "simulate_batch.py", PACKAGE / "processes/matched.py"))
+print(fingerprint(scripts / "fit_series.py", PACKAGE / "fits/percolation.py"))
 print(fingerprint(scripts / "figures/percolation/plane.py"))
 """
     for module, affected in {
-        "kernels/sorting.py": [False, True, False, False],
-        "fits/curves.py": [False, False, True, False],
-        "plotting.py": [False, False, False, True],
+        "kernels/sorting.py": [False, True, False, False, False],
+        "kernels/proposals.py": [False, False, True, False, False],
+        "fits/curves.py": [False, False, False, True, False],
+        "plotting.py": [False, False, False, False, True],
     }.items():
         before = run_in(copy, code)
         with (copy / "pointlab" / module).open("a") as file:

@@ -11,10 +11,15 @@ import pandas as pd
 import pytest
 import xarray as xr
 from matplotlib.image import imread
+from PIL import Image, ImageSequence
 
 pytestmark = pytest.mark.workflow
 
-LABELS = [*"1234567", "B1", "C1", "D1", "D2", "D3", "D4", "S1"]
+LABELS = {
+    "percolation": [*"1234567", "B1", "C1", "D1", "D2", "D3", "D4", "S1"],
+    "matching": [*"123456789", "10", "S1", "S2"],
+    "sweep": ["_percolation", "_scattering", "_number_variance"],
+}
 FIT = "results/datasets/percolation_open_d2_fit.nc"
 
 
@@ -43,9 +48,9 @@ def finished(smoke, tmp_path):
     return shutil.copytree(smoke, tmp_path / "copy")
 
 
-@pytest.mark.parametrize("label", LABELS)
-def test_each_figure_is_drawn(smoke, label):
-    stem = smoke / f"results/figures/percolation/fig{label}"
+@pytest.mark.parametrize(("study", "label"), [(study, label) for study in LABELS for label in LABELS[study]])
+def test_each_figure_is_drawn(smoke, study, label):
+    stem = smoke / f"results/figures/{study}/fig{label}"
     assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
     colours = imread(stem.with_suffix(".png"))[..., :3]
     assert (np.ptp(colours, axis=-1) > 0.2).mean() > 0.002  # data are in colour, axes are not
@@ -69,7 +74,7 @@ def test_even_a_smoke_run_finds_the_thresholds(smoke):
 
 def test_the_scorecard_has_every_claim(smoke, shared):
     with (shared / "reference/claims.csv").open() as file:
-        claims = {claim["id"] for claim in csv.DictReader(file) if claim["id"].startswith("percolation.")}
+        claims = {claim["id"] for claim in csv.DictReader(file) if claim["id"].startswith(tuple(LABELS))}
     claims |= {f"{claim}.open" for claim in claims if ".poisson." in claim}
     assert claims <= set(pd.read_csv(smoke / "results/scorecard.csv").id)
 
@@ -96,8 +101,35 @@ def test_more_realisations_compute_only_what_is_new(root, finished, tmp_path):
 
 def test_one_figure_needs_only_its_own_jobs_and_copes_with_one_size(root, tmp_path):
     output = snakemake(root, tmp_path, "results/figures/percolation/fig3.pdf", config="N: 1e3")
-    expected = ["collect_series", "draw_percolation_figure", "fit_series", "measure_batch", "simulate_batch"]
+    expected = ["collect_series", "draw_figure", "fit_series", "measure_batch", "simulate_batch"]
     assert jobs(output) == [*expected, "take_snapshot"]
+
+
+def test_the_animation_moves(smoke):
+    frames = [
+        np.array(frame)
+        for frame in ImageSequence.all_frames(Image.open(smoke / "results/figures/matching/animation.gif"))
+    ]
+    assert len(frames) == 8
+    assert (frames[1] != frames[-1]).mean() > 0.01
+
+
+def test_a_study_needs_no_other_and_keeps_their_rows(root, finished, tmp_path):
+    assert "percolation" not in snakemake(root, tmp_path, "matching", "--dry-run")
+    assert "Nothing to be done" in snakemake(root, finished, "matching")
+
+
+def test_a_sweep_of_ones_own_names_what_it_skips_and_draws_every_measure(root, tmp_path):
+    measures = ["percolation", "pair_correlation", "matching_distance", "flowers", "rigidity", "queue"]
+    lists = "dimension: 2, N: 400, distribution: [poisson, gaussian], T: 0, alpha: [null, 3], matched_to: lattice"
+    output = snakemake(root, tmp_path, "sweep", config=f"sweep: {{{lists}, measures: {measures}}}")
+    assert "skipped distribution = gaussian with alpha = 3: gaussian has no uniform intensity" in output
+    assert "queue needs one_sided: true" in output
+    assert sorted(file.stem for file in tmp_path.glob("results/figures/sweep/*.png")) == sorted(
+        f"fig_{name}" for name in measures[:-1]
+    )
+    table = pd.read_csv(tmp_path / "results/tables/sweep/estimates.csv")
+    assert set(table.measure) == set(measures[:-1])
 
 
 def test_a_bad_config_stops_before_any_job(root, tmp_path):

@@ -9,7 +9,7 @@ AXES = ("dimension", "N", "distribution", "T", "alpha", "matched_to")
 Place = tuple[int, ...]  # an index along each axis
 
 
-def arrange(parts: Mapping[Place, xr.Dataset], axes: Mapping[str, Sequence]) -> xr.Dataset:
+def arrange(parts: Mapping[Place, xr.Dataset], axes: Mapping[str, Sequence | np.ndarray]) -> xr.Dataset:
     """One dataset from those of its cells. What a cell lacks, and any cell that is missing, is NaN or empty text."""
     layout = np.full([len(values) for values in axes.values()], len(parts))
     for number, place in enumerate(parts):

@@ -55,3 +55,10 @@ class Pattern:
 def check_pattern(pattern: object) -> None:
     if not isinstance(pattern, Pattern):
         raise ValueError(f"expected a Pattern, such as Pattern(points, Box(...)), not a {type(pattern).__name__}")
+
+
+def check_pair(a: Pattern, b: Pattern) -> None:
+    check_pattern(a)
+    check_pattern(b)
+    if a.window != b.window:
+        raise ValueError(f"both patterns must lie in the same window, but they lie in {a.window} and {b.window}")

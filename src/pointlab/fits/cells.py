@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pointlab.fits.curves import peak
+from pointlab.fits.curves import peak, slope
 from pointlab.fits.hyperuniformity import NO_SCATTERING, fit_small_k, long_waves
 from pointlab.fits.resampling import Ensemble, Estimate, estimates_dataset, spread
 from pointlab.fits.tails import stretched_exponential
@@ -123,7 +123,7 @@ def fit_number_variance(fit: CellFit, slopes: Mapping[str, Sequence[float]] | No
     largest = radii[measured].max(initial=0)
     for name, (low, high) in {"slope": (largest / 3.2, largest), **(slopes or {})}.items():
         used = measured[(radii[measured] >= low) & (radii[measured] <= high)]
-        fit.estimate(**{name: Estimate(_slope(np.log(radii[used]), np.log(variance[:, used].clip(min=1e-300))))})
+        fit.estimate(**{name: Estimate(slope(np.log(radii[used]), np.log(variance[:, used].clip(min=1e-300))))})
     fit.keep_ratio("variance", "radius", measured[-1:])
 
 
@@ -135,7 +135,7 @@ def fit_pair_correlation(fit: CellFit) -> None:
     start = np.flatnonzero(strength >= strength.max() / 10)[-1]
     significant = np.append(strength[start:] > 3 * spread(truncated)[start:], False)
     used = np.arange(start, start + significant.argmin())
-    whole, later = (-1 / _slope(r[bins], np.log(truncated[:, bins])) for bins in (used, used[len(used) // 2 :]))
+    whole, later = (-1 / slope(r[bins], np.log(truncated[:, bins])) for bins in (used, used[len(used) // 2 :]))
     fit.estimate(decay_length=Estimate(whole).covering(later[0]))
     fit.note(decay_from=r[start], decay_to=r[used[-1]] if len(used) else math.nan)
 
@@ -172,10 +172,3 @@ FITS: dict[str, Callable[..., None]] = {
     "rigidity": fit_rigidity,
     "queue": fit_queue,
 }
-
-
-def _slope(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Of each replica, by plain least squares."""
-    if len(x) < 2:
-        return np.full(len(y), np.nan)
-    return y @ (x - x.mean()) / np.sum((x - x.mean()) ** 2)

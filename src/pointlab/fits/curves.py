@@ -1,4 +1,4 @@
-"""Reading values and peaks off replicas of a curve."""
+"""Reading values, peaks and slopes off replicas of a curve."""
 
 from typing import NamedTuple
 
@@ -50,3 +50,10 @@ def counts_at(x: np.ndarray, histograms: np.ndarray, where: np.ndarray) -> np.nd
     """Each replica's histogram at its own `where`. Linear, since a spline could make counts negative."""
     weights = np.array([np.interp(where, x, row, left=np.nan, right=np.nan) for row in np.eye(len(x))])
     return np.einsum("xr,rxs->rs", weights, histograms)
+
+
+def slope(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Of each replica, by plain least squares."""
+    if len(x) < 2:
+        return np.full(len(y), np.nan)
+    return y @ (x - x.mean()) / np.sum((x - x.mean()) ** 2)

@@ -1,13 +1,13 @@
 """Whether S(k) vanishes as k does (Eq. 10.2 of the matching paper), and how.
 
-Two forms are fitted to the binned scattering intensity: the power law c k^a, and the plateau S(0) + c k^a. Each is
-taken from the lowest bin up to the highest at which it still fits. The mean of n modes has a Gamma distribution, and
-both fits maximise that likelihood. A drift is the shift when the range is halved.
+Three forms are fitted to the binned scattering intensity: c k^a, c k^2, and the plateau S(0) + c k^a. Each is taken
+from the lowest bin up to the highest at which it still fits. The mean of n modes has a Gamma distribution, and the
+fits maximise that likelihood. A drift is the shift when the range is halved, or for the first two quartered.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,14 +15,14 @@ from scipy.special import chdtrc
 
 from pointlab import checks
 from pointlab.fits.resampling import Estimate, estimates_dataset, spread
-from pointlab.pattern import Pattern, check_pattern
+from pointlab.pattern import Pattern, check_pair
 
 FEWEST_BINS = 4
 LEAST_P_VALUE = 0.01
 PLATEAU_POWERS = np.geomspace(0.25, 4, 25)
 VANISHING = 0.01  # a hyperuniform pattern's S(0) is surely below this
 NO_SCATTERING = 1e-12  # the rounding between the peaks of a perfect lattice is below this
-FLAT = 0.1  # no exponent this small is taken for a divergence
+FLAT = 0.25  # no exponent this small is taken for a divergence
 
 # From k, replicas of S and the bins' numbers of modes, to the replicas' parameters and the data's fitted curve.
 Form = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -35,22 +35,27 @@ class SmallK(NamedTuple):
     k_fit: float  # where the power law ends
 
 
-def hyperuniformity(pattern: Pattern, resamples: int = 300, seed: int | None = 0) -> xr.Dataset:
-    """Over `quantity` (S0, exponent, prefactor, S_over_k2): `value` and `error`. And the `verdict`, the
-    `hyperuniformity_class`, and `k_fit`, up to which the power law holds.
+def hyperuniformity(patterns: Pattern | Sequence[Pattern], resamples: int = 300, seed: int | None = 0) -> xr.Dataset:
+    """Of one pattern, or of several samples of one process in one box.
 
-    The verdict is about the longest waves in this box. Those of a larger box may tell another story.
+    Over `quantity` (S0, exponent, prefactor, S_over_k2): `value` and `error`. And the `verdict`, the
+    `hyperuniformity_class`, and `k_fit`, up to which the power law holds. The verdict is about the longest waves in
+    this box. Those of a larger box may tell another story.
     """
     from pointlab.measures.scattering import structure_factor
 
-    check_pattern(pattern)
+    samples: list[Any] = list(patterns) if isinstance(patterns, list | tuple) and patterns else [patterns]
+    for sample in samples:
+        check_pair(samples[0], sample)
+        if len(sample) < 2:
+            raise ValueError(f"a hyperuniformity fit needs two points or more, but a pattern has {len(sample)}")
     rng, resamples = np.random.default_rng(checks.seed(seed)), checks.whole_number("resamples", resamples, 20, 10**5)
-    if len(pattern) < 2:
-        raise ValueError(f"a hyperuniformity fit needs two points or more, but the pattern has {len(pattern)}")
-    k_max = long_waves(len(pattern) / pattern.window.volume, pattern.dimension)
-    binned = structure_factor(pattern, k_max, lattice_spacing=None)
-    k, S, modes = binned.k_rms.values, binned.S.values, binned.modes.values
-    # In one pattern each mode is exponential about the structure factor, and independent of the others.
+    window = samples[0].window
+    k_max = long_waves(sum(map(len, samples)) / len(samples) / window.volume, window.dimension)
+    binned = [structure_factor(sample, k_max, lattice_spacing=None) for sample in samples]
+    k, modes = binned[0].k_rms.values, binned[0].modes.values * len(samples)
+    S = np.mean([part.S for part in binned], axis=0)
+    # Each mode is exponential about the structure factor, and independent of the others.
     noise = rng.gamma(modes, 1 / modes, (resamples, len(modes)))
     result = fit_small_k(k, np.vstack([S, S * noise]), modes)
     return estimates_dataset(result.estimates).assign(dict(zip(result._fields[1:], result[1:], strict=True)))
@@ -72,11 +77,12 @@ def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
     S = S.clip(min=NO_SCATTERING / 1000)
     # Modes that prove noisier than independent ones count for less.
     modes = modes / np.maximum(1, modes * (spread(S) / S[0]) ** 2)
-    (exponent, prefactor, S_over_k2), bins, _ = _over_widest_range(_power_law, 2, k, S, modes)
+    (exponent, prefactor), bins, _ = _over_widest_range(_power_law, 2, k, S, modes, shrinks=(2, 4))
+    (S_over_k2,), _, _ = _over_widest_range(_square_law, 1, k, S, modes, shrinks=(2, 4))
     (S0,), _, curve = _over_widest_range(_plateau, 3, k, S, modes)
     if exponent.value + 3 * exponent.error < 0 and exponent.value < -FLAT:
         verdict, S0 = "hyperfluctuating", unknown
-    elif S0.value > max(3 * S0.error, curve[0] / 2):  # the plateau is in sight
+    elif S0.value > max(3 * S0.statistical, S0.drift, curve[0] / 2):  # the plateau is in sight
         verdict = "not hyperuniform"
     else:
         vanishes = S0.value + 2 * S0.error < VANISHING and exponent.value > 3 * exponent.error
@@ -93,7 +99,7 @@ def _class(exponent: Estimate) -> str:
 
 
 def _over_widest_range(
-    form: Form, parameters: int, k: np.ndarray, S: np.ndarray, modes: np.ndarray
+    form: Form, parameters: int, k: np.ndarray, S: np.ndarray, modes: np.ndarray, shrinks: tuple[int, ...] = (2,)
 ) -> tuple[list[Estimate], int, np.ndarray]:
     """The estimates, the number of bins that they come from, and the fitted curve."""
 
@@ -103,13 +109,19 @@ def _over_widest_range(
         return chdtrc(bins - parameters, deviance) > LEAST_P_VALUE
 
     bins = next(filter(fits, range(len(k), FEWEST_BINS, -1)), FEWEST_BINS)
-    fewer = max(np.count_nonzero(k <= k[bins - 1] / 2), FEWEST_BINS - 1)
-    (whole, curve), (half, _) = (form(k[:n], S[:, :n], modes[:n]) for n in (bins, fewer))
-    return [Estimate(ours).covering(other[0]) for ours, other in zip(whole, half, strict=True)], bins, curve
+    fewer = [min(max(np.count_nonzero(k <= k[bins - 1] / shrink), parameters + 2), bins - 1) for shrink in shrinks]
+    whole, curve = form(k[:bins], S[:, :bins], modes[:bins])
+    others = np.column_stack([form(k[:n], S[:1, :n], modes[:n])[0] for n in fewer])
+    return [Estimate(ours).covering(*shifted) for ours, shifted in zip(whole, others, strict=True)], bins, curve
+
+
+def _square_law(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    prefactor = S / k**2 @ modes / modes.sum()
+    return prefactor[None], prefactor[0] * k**2
 
 
 def _power_law(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The exponent, its prefactor, and the prefactor of k^2."""
+    """The exponent and the prefactor."""
     weights = modes / modes.sum()
     x = np.log(k) - weights @ np.log(k)
     exponent = np.log(S) @ (weights * x) / (weights @ x**2)
@@ -118,7 +130,7 @@ def _power_law(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndar
         shares /= shares.sum(axis=1, keepdims=True)
         exponent += (shares @ x / np.maximum(shares @ x**2 - (shares @ x) ** 2, 1e-12)).clip(-0.5, 0.5)
     prefactor = (S / k ** exponent[:, None]) @ weights
-    return np.array([exponent, prefactor, S / k**2 @ weights]), prefactor[0] * k ** exponent[0]
+    return np.array([exponent, prefactor]), prefactor[0] * k ** exponent[0]
 
 
 def _plateau(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """Matching flowers (Section 4): the union of balls whose content decides one point's partner."""
 
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,14 +31,11 @@ def matching_flower(pattern: MatchedPattern, index: int, of: str = "sites") -> "
         raise ValueError(f"point {index} of the {of} has no partner, so its flower is the whole space")
     garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.window)
     extent, ends, lengths = flowers.flower_links(garden, root, partners[root])
-    nodes, radii, depths, steps = {root: 0}, [lengths[0]], [0], []
-    for (parent, child), length in zip(ends.tolist(), lengths, strict=True):
-        steps.append(depths[nodes[parent]] + 1)
+    nodes, radii = {root: 0}, [lengths[0]]
+    for child, length in zip(ends[:, 1].tolist(), lengths, strict=True):
         if child not in nodes:
             nodes[child] = len(nodes)
             radii.append(length)
-            depths.append(steps[-1])
-        depths[nodes[child]] = min(depths[nodes[child]], steps[-1])
     numbers, origin = np.array(list(nodes)), garden.points[root]
     is_site = numbers < len(pattern.sites)
     return xr.Dataset(
@@ -50,7 +48,7 @@ def matching_flower(pattern: MatchedPattern, index: int, of: str = "sites") -> "
             "parent": ("link", [nodes[parent] for parent in ends[:, 0]]),
             "child": ("link", [nodes[child] for child in ends[:, 1]]),
             "length": ("link", lengths),
-            "step": ("link", steps),
+            "step": ("link", _steps(root, ends.tolist())),
             "extent": extent,
         }
     )
@@ -64,6 +62,16 @@ def flower_extents(pattern: MatchedPattern, indices: ArrayLike | None = None, of
         garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.window)
         extents[is_matched] = flowers.flower_sizes(garden, roots[is_matched], partners[roots[is_matched]])
     return extents
+
+
+def _steps(root: int, links: list[list[int]]) -> list[int]:
+    """A link can follow any that is less preferred, so any earlier one but its own reverse."""
+    depths, steps = {root: 0}, []
+    for _, group in itertools.groupby(links, key=frozenset):
+        for child, step in [(child, depths[parent] + 1) for parent, child in group]:
+            depths[child] = min(depths.get(child, step), step)
+            steps.append(step)
+    return steps
 
 
 def _partners(pattern: MatchedPattern) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pointlab.pattern import Pattern, check_pattern
+from pointlab.pattern import Pattern
 
 
 class MatchedPattern(Pattern):
@@ -34,13 +34,6 @@ class MatchedPattern(Pattern):
     def unmatched(self) -> int:
         """The number of sites without a partner."""
         return len(self.sites) - len(self)
-
-
-def check_pair(a: Any, b: Any) -> None:
-    check_pattern(a)
-    check_pattern(b)
-    if a.window != b.window:
-        raise ValueError(f"both patterns must lie in the same window, but they lie in {a.window} and {b.window}")
 
 
 def check_matched(pattern: Any, one_sided: bool | None = None) -> None:

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from pointlab import checks
 from pointlab.kernels.matching import partners
 from pointlab.kernels.undecided import undecided
-from pointlab.matching.matched import check_pair
-from pointlab.pattern import Pattern
+from pointlab.pattern import Pattern, check_pair
 
 MOAT = 2  # the decided ring must be this many times as wide as its longest link
 

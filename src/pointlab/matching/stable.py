@@ -5,8 +5,8 @@ import numpy as np
 from pointlab import checks
 from pointlab.kernels import matching
 from pointlab.kernels.brackets import rightward_partners
-from pointlab.matching.matched import MatchedPattern, check_pair
-from pointlab.pattern import Pattern
+from pointlab.matching.matched import MatchedPattern
+from pointlab.pattern import Pattern, check_pair
 
 
 def stable_matching(a: Pattern, b: Pattern, one_sided: bool = False) -> np.ndarray:

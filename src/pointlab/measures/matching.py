@@ -52,7 +52,7 @@ def measure_flowers(pattern: MatchedPattern, rng: np.random.Generator, flowers: 
     """The tail of the flowers' extents (Theorem 5.5), from a sample of the sites."""
     sample = np.sort(rng.choice(len(pattern.sites), min(flowers, len(pattern.sites)), replace=False))
     extents = flower_extents(pattern, sample)
-    return _tail(extents[extents < np.inf], _radii(pattern.window.sides), np.count_nonzero(extents == np.inf))
+    return _tail(extents[extents < np.inf], _radii(pattern.window.sides), int(np.isinf(extents).sum()))
 
 
 def measure_rigidity(

@@ -20,7 +20,12 @@ def scorecard_rows(fits: Mapping[str, xr.Dataset]) -> Iterator[dict[str, Any]]:
         return row(f"matching.{identifier}", *estimate(fit, quantity), f"{meaning}; {_setting(fit)}")
 
     for d, fit in ((1, at("line_scattering", 1.01)), (2, at("plane_scattering", 11))):
-        yield line(f"d{d}.S_exponent", fit, "exponent", f"small-k exponent of S: {verdict_in_words(fit)}")
+        yield line(
+            f"d{d}.S_exponent",
+            fit,
+            "exponent",
+            f"exponent of S up to k = {float(fit.k_fit):.2g}: {verdict_in_words(fit)}",
+        )
         yield line(f"d{d}.S0", fit, "S0", "S(0)")
         prefactor, error = estimate(fit, "S_over_k2")
         if d == 1:
@@ -42,7 +47,7 @@ def scorecard_rows(fits: Mapping[str, xr.Dataset]) -> Iterator[dict[str, Any]]:
     for name in ("poisson", "dpp"):
         fit = fits["unmatched_scattering"].sel(distribution=name)
         yield line(f"unmatched.{name}_S0", fit, "S0", f"S(0) with no matching: {verdict_in_words(fit)}")
-    yield line("d2.flower_exponent", at("theorems_flowers", 2), "delta", "delta for a flower's extent: 2/5 or more")
+    yield line("d2.flower_exponent", at("theorems_flowers", 2), "bare_delta", "bare delta of a flower's extent")
     yield line("d2.decay_length", at("theorems_pair_correlation", 2), "decay_length", "of the truncated correlation")
     balls = at("theorems_rigidity", 2)
     meaning = f"share of {int(balls.balls)} balls whose count is recovered from outside"

@@ -9,8 +9,6 @@ from typing import cast
 
 import numpy as np
 import xarray as xr
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from pointlab.matching.flowers import flower_extents, matching_flower
 from pointlab.matching.matched import MatchedPattern
@@ -20,7 +18,7 @@ from pointlab.measures.scattering import scattering_intensity, structure_factor
 from pointlab.pattern import Pattern
 from pointlab.processes.cell import Cell
 
-MOST_TRIES = 300
+MOST_TRIES = 1000
 MODES_PER_DECADE = 1500
 
 
@@ -33,7 +31,8 @@ def rounds(cells: Sequence[Cell], seed: int, count: int) -> xr.Dataset:
     """A matching that takes this many rounds."""
     for pattern in _realisations(cells[0], seed):
         numbers = matching_rounds(pattern.sites, pattern.candidates)
-        if numbers.max() == count and numbers.min() > 0:
+        is_legible = np.diff(np.sort(pattern.candidates.points[:, 0])).min(initial=1) > 0.15
+        if numbers.max() == count and numbers.min() > 0 and is_legible:
             break
     return _matching(pattern).assign(round=("site", numbers))
 
@@ -44,12 +43,11 @@ def growing_flower(cells: Sequence[Cell], seed: int) -> xr.Dataset:
 
 
 def branching_flower(cells: Sequence[Cell], seed: int) -> xr.Dataset:
-    """A flower whose graph is no tree, and can be drawn from top to bottom."""
+    """A flower whose graph is no tree."""
 
     def suits(flower: xr.Dataset) -> bool:
-        nodes, links = flower.sizes["node"], flower.sizes["link"]
-        graph = coo_array((np.ones(links), (flower.parent, flower.child)), (nodes, nodes))
-        return 7 <= nodes <= links <= 14 and connected_components(graph, connection="strong")[0] == nodes
+        links = {frozenset(ends) for ends in zip(flower.parent.values, flower.child.values, strict=True)}
+        return 7 <= flower.sizes["node"] <= len(links) <= 10
 
     return _flower(cells[0], seed, suits)
 
@@ -144,6 +142,6 @@ def _flower(cell: Cell, seed: int, suits: Callable[[xr.Dataset], object]) -> xr.
         extents, side = flower_extents(pattern), pattern.window.sides[0]
         is_central = np.abs(pattern.sites.points - side / 2).max(axis=1) + extents + 2 < side / 2
         for site in np.flatnonzero(is_central & (extents > 1.6) & (extents < 3.5)):
-            if suits(flower := matching_flower(pattern, site)):
+            if suits(flower := matching_flower(pattern, int(site))):
                 return _matching(pattern).merge(flower.rename(partner="node_partner"))
     raise AssertionError("unreachable")

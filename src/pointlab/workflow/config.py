@@ -74,7 +74,7 @@ def _settings(measure: str, **fields: Any) -> Any:
 
 Values = Annotated[Grid, at_least(2), PlainSerializer(grid_values)]
 Count = ByScale[Annotated[int, whole(2, 10**8)]]
-SETTINGS = {
+SETTINGS: dict[str, dict[str, Any]] = {
     "percolation": {"r": Annotated[Grid, at_least(5), PlainSerializer(grid_values)]},
     "scattering": {"k_max": Positive, "bins_per_decade": Annotated[int, whole(1, 1000)]},
     "number_variance": {"radii": Values, "windows": Count},

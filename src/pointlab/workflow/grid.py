@@ -1,7 +1,7 @@
 """What the rules run: series of cells, their batches, and the datasets that they end as."""
 
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,8 @@ class Table:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Table":
-        return cls(**plain | {"cells": {place: Cell(**fields) for place, fields in plain["cells"].items()}})
+        cells = {place: Cell(**fields) for place, fields in plain["cells"].items()}
+        return replace(cls(**plain), cells=cells)
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def _products(combinations: list[Combination], asked: dict[str, list]) -> Iterat
         return
     # Split along the last axis whose values have different companions, and keep the alike ones together.
     for axis in reversed(range(len(AXES))):
-        groups = defaultdict(list)
+        groups: dict[frozenset, list[Combination]] = defaultdict(list)
         for value in lists[axis]:
             members = [combination for combination in combinations if combination[axis] == value]
             groups[frozenset(member[:axis] + member[axis + 1 :] for member in members)] += members

@@ -23,7 +23,7 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.7) as (pa
             seen.eccdf,
             seen.eccdf_error,
             color=colour,
-            label=rf"{name}: $\delta = {quoted(flowers, 'delta')}$",
+            label=rf"{name}: $\delta = {quoted(flowers, 'bare_delta')}$",
         )
         band(middle, pairs.r, pairs.g, pairs.g_error, color=colour, label=name)
         if "truncated" in pairs:

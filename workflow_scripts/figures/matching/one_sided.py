@@ -17,7 +17,9 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.8) as (pa
         seen = queue.isel(length=(queue.share > 1e-6).values)
         left.errorbar(seen.length, seen.share, seen.share_error, fmt="o", markersize=2.2, color=colour)
         middle.plot(2 * variance.radius, variance.variance, color=colour, label=f"{name} input: output")
-        middle.plot(2 * variance.radius, variance.partner_variance, ":", color=colour, label="the input itself")
+        middle.plot(
+            2 * variance.radius, variance.partner_variance, "o", color=colour, markersize=1.8, label="the input itself"
+        )
         if process != "lattice":  # whose variance is bounded, and at times zero
             band(right, 2 * variance.radius, variance.ratio, variance.ratio_error, color=colour)
     alpha = float(queues.alpha)

@@ -8,14 +8,16 @@ from pointlab.plotting import figure, legend_above
 from pointlab.workflow.logs import logged
 
 
-def layout(parents: np.ndarray, children: np.ndarray, count: int) -> np.ndarray:
-    """Each node lies below all its parents, and to the right of any sibling that is less preferred."""
-    levels = np.zeros(count, int)
-    for _ in range(count):
-        np.maximum.at(levels, children, levels[parents] + 1)
+def layout(parents: np.ndarray, children: np.ndarray, steps: np.ndarray, count: int) -> np.ndarray:
+    """Each node lies as deep as its shortest chain, and to the right of any sibling that is less preferred."""
+    levels = np.append(0, np.full(count - 1, steps.max()))
+    np.minimum.at(levels, children, steps)
     across = np.zeros(count)
     for level in range(1, levels.max() + 1):
-        nodes = sorted(np.flatnonzero(levels == level), key=lambda node: across[parents[children == node]].mean())
+        nodes = sorted(
+            np.flatnonzero(levels == level),
+            key=lambda node: across[parents[(children == node) & (steps == level)]].mean(),
+        )
         across[nodes] = np.arange(len(nodes)) - (len(nodes) - 1) / 2
     return np.column_stack([across, -levels])
 
@@ -27,7 +29,7 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.7) as (pa
     names = [f"${'q' if site else 'x'}_{{{number}}}$" for site, number in zip(is_site, numbers, strict=True)]
     drawing.around_flower(left, flower)
     drawing.balls(left, flower.centre.values, flower.radius.values, drawing.RED, 0.1)
-    places = layout(parents, children, len(names))
+    places = layout(parents, children, flower.step.values, len(names))
     for name, centre, place, site in zip(names, flower.centre.values, places, is_site, strict=True):
         left.annotate(name, centre, xytext=(3, 3), textcoords="offset points")
         outline = {"boxstyle": "square" if site else "circle", "facecolor": "white"}
@@ -35,7 +37,7 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.7) as (pa
             *place, name, ha="center", va="center", bbox=outline | {"edgecolor": drawing.BLUE if site else "0.4"}
         )
     for parent, child in zip(parents, children, strict=True):
-        is_pair, skips = flower.node_partner[parent] == child, places[parent, 1] - places[child, 1] > 1
+        is_pair, skips = flower.node_partner[parent] == child, abs(places[parent, 1] - places[child, 1]) > 1
         arrow = {"arrowstyle": "-|>", "shrinkA": 10, "shrinkB": 10, "connectionstyle": f"arc3,rad={0.35 * skips}"}
         style = {"color": drawing.GREEN, "linewidth": 1.8} if is_pair else {"color": "0.4", "linewidth": 0.8}
         right.annotate("", places[child], places[parent], arrowprops=arrow | style)

@@ -39,7 +39,7 @@ with logged(snakemake.log[0]):
                 place = {"transform": top.transAxes, "ha": "right", "va": "top", "fontsize": 7.5}
                 top.text(
                     0.97,
-                    0.97 - line * (0.14 if short else 0.08),
+                    0.97 - line * (0.19 if short else 0.08),
                     rf"$\delta = {quoted(tail, 'delta')}${note}",
                     color=colour,
                     **place,
@@ -47,7 +47,14 @@ with logged(snakemake.log[0]):
                 bottom.errorbar(binned.k_rms, binned.S, binned.S_error, fmt="o", markersize=2, color=colour, label=name)
                 free = data["unmatched_scattering"].sel(distribution=process).dropna("k", subset=["S"])
                 # Drawn at the intensity alpha, the process has shorter waves.
-                bottom.plot(free.k_rms * alpha ** (1 / 3), free.S, ":", color=colour, linewidth=0.9, label="unmatched")
+                bottom.plot(
+                    free.k_rms * alpha ** (1 / 3),
+                    free.S,
+                    ":",
+                    color=colour,
+                    linewidth=0.9,
+                    label=f"{name}, before matching",
+                )
                 if "bragg_S" in waves:
                     bottom.vlines(waves.bragg_k * (0.99 + 0.02 * line), 0, waves.bragg_S, color=colour, linewidth=1)
                     bottom.vlines(

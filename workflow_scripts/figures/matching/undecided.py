@@ -27,7 +27,7 @@ with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.75) as (p
         else:
             drawing.balls(panel, np.zeros((1, 2)), [radius], "0.5")
         panel.set(
-            xlim=(-reach, reach), ylim=(-2, 3) if is_line else (-reach, reach), xticks=[], yticks=[], box_aspect=1
+            xlim=(-reach, reach), ylim=(-1.2, 2.2) if is_line else (-reach, reach), xticks=[], yticks=[], box_aspect=1
         )
         within = np.count_nonzero(site_r <= radius)
         sum_of = f"{len(in_doubt) - within} + {within} - {len(doubted)} = {float(sample.recovered):.0f}"

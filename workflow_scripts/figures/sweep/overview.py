@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from pointlab.files import read_results
 from pointlab.grids import cells_of
 from pointlab.measures import PARTNERS
-from pointlab.plotting import MARKERS, PALETTE, figure, ordered_colours, scientific
+from pointlab.plotting import MARKERS, PALETTE, band, figure, ordered_colours, scientific
 from pointlab.studies.scorecard import estimate
 from pointlab.workflow.logs import logged
 
@@ -35,7 +35,7 @@ VIEWS = {
         "r",
         ("$r$ / MNN", "largest cluster's share"),
         LINEAR,
-        {"r_c": "threshold / MNN", "radius": "threshold / mean spacing"},
+        {"r_c": "threshold / MNN", "radius": "threshold as a length"},
     ),
     "scattering": View(
         "S", "k_rms", ("$k$", r"$\mathcal{S}(k)$"), LOG, {"exponent": "small-$k$ exponent", "S0": "$S(0)$"}
@@ -66,7 +66,8 @@ def partner_of(cell: xr.Dataset) -> str:
 def draw_curves(panel: Axes, cells: list[xr.Dataset], view: View, colours: dict) -> None:
     for cell in cells:
         seen = cell[view.curve].values > 0
-        panel.plot(cell[view.x][seen], cell[view.curve][seen], color=colours.get(float(cell.alpha), "0.6"))
+        x, y, error = (cell[name].values[seen] for name in (view.x, view.curve, f"{view.curve}_error"))
+        band(panel, x, y, error, color=colours.get(float(cell.alpha), "0.6"))
     if PARTNERS + str(view.curve) in cells[-1]:
         theirs = cells[-1][PARTNERS + str(view.curve)]
         panel.plot(cells[-1][view.x], theirs.where(theirs > (1e-12 if view.scales[1] == "log" else -1)), "k:")
@@ -90,7 +91,7 @@ with logged(snakemake.log[0]):
     ((measure, fit),) = read_results(snakemake.input).items()
     view, alphas = VIEWS[measure], fit.alpha.dropna("alpha").values.tolist()
     kinds: dict[str, dict[str, list[xr.Dataset]]] = defaultdict(lambda: defaultdict(list))
-    for _, cell in cells_of(fit):
+    for _, cell in sorted(cells_of(fit), key=lambda item: (*item[0][:3], item[0][-1])):  # T runs within matched_to
         kind = f"{cell.distribution.item()}, $d = {int(cell.dimension)}$, $N = {scientific(int(cell.N))}$"
         kinds[kind][partner_of(cell)].append(cell)
     partners = list(dict.fromkeys(name for groups in kinds.values() for name in groups))
