@@ -36,7 +36,9 @@ SNAPSHOTS["matching"] = {
     "disc": ("disc", cells_of("discs"), {"radius": 250}),
     "falling_alpha": ("falling_alpha", matched(2, 64, 21), {"frames": 8 if CONFIG.scale == "smoke" else 48}),
 }
-IN_SPACE = [f"{series}_{measure}" for series in ("space", "space_dpp") for measure in ("matching_distance", "scattering")]
+IN_SPACE = [
+    f"{series}_{measure}" for series in ("space", "space_dpp") for measure in ("matching_distance", "scattering")
+]
 FIGURES["matching"] = {
     "1": ("samples", matching_data(samples="line")),
     "2": ("samples", matching_data(samples="plane")),
@@ -51,5 +53,7 @@ FIGURES["matching"] = {
     "S1": ("decay", matching_data("theorems_flowers", "theorems_pair_correlation")),
     "S2": ("one_sided", matching_data("one_sided_queue", "one_sided_number_variance")),
 }
-SCORED["matching"] = matching_data(*(name.removeprefix("matching_") for name in SERIES_OF if name.startswith("matching_")))
+SCORED["matching"] = matching_data(
+    *(name.removeprefix("matching_") for name in SERIES_OF if name.startswith("matching_"))
+)
 OUTPUTS["matching"] = [*figure_files("matching"), ANIMATION, SCORECARD]

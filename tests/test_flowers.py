@@ -79,26 +79,18 @@ def test_only_the_neighbourhood_is_used_and_not_the_total():
     assert len(set(counts)) > 2  # the lattice alone would not tell
 
 
-def test_the_undecided_points_are_those_whose_flowers_touch_the_ball():
-    matched, centre = pl.simulate("poisson", 2, 3600, alpha=1.8, periodic=False, seed=6), np.array([30.2, 29.6])
-    recovery = pl.count_from_outside(matched.sites, matched, centre, 3, 28)
-    r, site_r = (np.linalg.norm(pattern.points - centre, axis=1) for pattern in (matched, matched.sites))
-    sites, visible = np.flatnonzero(site_r <= 28), np.flatnonzero((r > 3) & (r <= 28))
-    again = pl.match(*(pl.Pattern(p, matched.window) for p in (matched.sites.points[sites], matched.points[visible])))
-
-    def touches(index, of):
-        if np.isinf(pl.flower_extents(again, [index], of)[0]):
-            return True
-        flower = pl.matching_flower(again, index, of)
-        return bool((np.linalg.norm(flower.centre - centre, axis=1) - flower.radius <= 3).any())
-
-    assert [sites[i] for i in np.flatnonzero(site_r[sites] < 9) if touches(i, "sites")] == list(
-        recovery.undecided_sites
-    )
-    assert [visible[i] for i in np.flatnonzero(r[visible] < 9) if touches(i, "candidates")] == list(
-        recovery.undecided_points
-    )
-    assert len(recovery.undecided_points) > 3
+def test_decided_links_are_true_and_only_a_flower_that_touches_the_ball_is_undecided():
+    matched, centre = pl.simulate("poisson", 2, 3600, alpha=1.5, periodic=False, seed=6), np.array([30.2, 29.6])
+    recovery = pl.count_from_outside(matched.sites, matched, centre, 4, 28)
+    assert matched.unmatched == 0  # so that site i has the point i
+    assert (recovery.decided[:, 0] == recovery.decided[:, 1]).all()
+    assert len(recovery.decided) > 1200
+    alone = pl.match(matched.sites, pl.Pattern(matched.points, matched.window))
+    for of, undecided in {"sites": recovery.undecided_sites, "candidates": recovery.undecided_points}.items():
+        assert len(undecided) > 5
+        for index in undecided:
+            flower = pl.matching_flower(alone, index, of)
+            assert (np.linalg.norm(flower.centre - centre, axis=1) - flower.radius).min() <= 4
 
 
 def test_too_short_a_reach_gives_no_answer_and_never_a_wrong_one():

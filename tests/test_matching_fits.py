@@ -58,7 +58,7 @@ def test_the_determinantal_process_is_never_called_hyperuniform_and_enough_sampl
     assert "hyperuniform" not in [pl.hyperuniformity(sample, 60).verdict for sample in samples[:6]]
     pooled = pl.hyperuniformity(samples).sel(quantity="S0")
     assert pooled.verdict == "not hyperuniform"
-    assert pooled.value == pytest.approx(1 - 2 ** (-dimension / 10), abs=3 * pooled.error)
+    assert pooled.value == pytest.approx(1 - 2 ** (-dimension / 10), abs=3 * float(pooled.error))
 
 
 def test_too_few_waves_give_no_verdict():

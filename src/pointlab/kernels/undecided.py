@@ -12,7 +12,8 @@ def undecided(a: np.ndarray, b: np.ndarray, window: Box, links: np.ndarray, clea
     """Over all of a and then all of b, given each point's squared distances to its partner and to the region.
 
     A point's doubt is the length of the shortest link by which a chain leads from it to the region. It is
-    undecided if that is no longer than its own link.
+    undecided if that is no longer than its own link. A chain ends at a decided point, whose partner nothing hidden
+    can change. So a few pairs whose flowers touch the region are decided; they would cancel in any count.
     """
     limits, children, parents, squares = np.minimum(links, clearances), [], [], []
     for own, other, start, other_start in ((a, b, 0, len(a)), (b, a, len(a), 0)):
@@ -21,7 +22,7 @@ def undecided(a: np.ndarray, b: np.ndarray, window: Box, links: np.ndarray, clea
         parents.append(start + parent)
         children.append(other_start + cells.order()[child].astype(np.int64))
         squares.append(squared)
-    order, doubts = np.concatenate(squares).argsort(), clearances.copy()
+    order, doubts = np.concatenate(squares).argsort(), np.where(clearances <= links, clearances, np.inf)
     _spread(*(np.concatenate(parts)[order] for parts in (parents, children, squares)), doubts)
     return doubts <= links
 

@@ -29,7 +29,7 @@ def count_from_outside(sites: Pattern, points: Pattern, centre: ArrayLike, radiu
     """Recover the number of matched `points` in a closed ball. Every site near it must have a partner.
 
     Only the sites within `reach` of the centre are used, and the points between `radius` and `reach`. These are
-    matched again, and a point is undecided if its flower touches the ball or the world beyond the reach. The count
+    matched again, and a point is undecided if a competing chain leads into the ball or out of reach. The count
     is given if a ring of decided points separates the two kinds. It is then exact, unless a link jumps that ring.
     """
     check_pair(sites, points)
