@@ -9,8 +9,10 @@ configfile: f"{workflow.basedir}/config.yaml"
 include: "rules/common.smk"
 include: "rules/percolation.smk"
 include: "rules/matching.smk"
+include: "rules/marks.smk"
 include: "rules/sweep.smk"
 include: "rules/stages.smk"
+include: "rules/catalogues.smk"
 include: "rules/outputs.smk"
 
 
@@ -28,6 +30,11 @@ rule percolation:
 rule matching:
     input:
         OUTPUTS["matching"],
+
+
+rule marks:
+    input:
+        OUTPUTS["marks"],
 
 
 rule sweep:

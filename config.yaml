@@ -284,6 +284,64 @@ matching:
     N: {smoke: 1e4, default: 1e5, paper: 1e6}
     realisations: {smoke: 4, default: 48, paper: 1000}
 
+marks:
+  # Each application reads a catalogue; docs/catalogues.md shows how to name your own. The built-in galaxies are real,
+  # and the other three are synthetic. Without `edges`, the bins follow from the window.
+  galaxies: # Figs. 1.1-1.3
+    catalogue: built_in
+    unit: Mpc/h
+    edges: [{from: 0, to: 4, step: 1}, {from: 4, to: 20, step: 2}]
+    shuffles: {smoke: 39, default: 1000, paper: 10000}
+  halos: # Fig. 1.4
+    catalogue: built_in
+    unit: Mpc/h
+    shuffles: {smoke: 19, default: 99, paper: 1000}
+  craters: # Figs. 1.5-1.7
+    catalogue: built_in
+    unit: km
+    shuffles: {smoke: 39, default: 999, paper: 10000}
+  pores: # Figs. 1.8-1.10
+    catalogue: built_in
+    unit: µm
+    shuffles: {smoke: 19, default: 999, paper: 10000}
+
+  # Fig. 1.11: 50%, 30% and 10% of the spheres are small.
+  depletion:
+    N: {smoke: 4000, default: 5e4, paper: 1e6}
+    realisations: {smoke: 4, default: 32, paper: 100}
+    settings:
+      mark_correlations:
+        edges: {from: 0, to: 0.25, step: 0.0125}
+  depletion_30:
+    N: {smoke: 4000, default: 5e4, paper: 1e6}
+    realisations: {smoke: 4, default: 32, paper: 100}
+    settings:
+      mark_correlations:
+        edges: {from: 0, to: 0.25, step: 0.0125}
+  depletion_10:
+    N: {smoke: 4000, default: 5e4, paper: 1e6}
+    realisations: {smoke: 4, default: 32, paper: 100}
+    settings:
+      mark_correlations:
+        edges: {from: 0, to: 0.25, step: 0.0125}
+  # Fig. 1.12 and Fig. S1.
+  cox:
+    N: {smoke: 4000, default: 1e5, paper: 1e6}
+    realisations: {smoke: 4, default: 24, paper: 100}
+    settings:
+      mark_correlations:
+        edges: {from: 0, to: 6, step: 0.4}
+  field:
+    N: {smoke: 4000, default: 5e4, paper: 1e6}
+    realisations: {smoke: 4, default: 16, paper: 100}
+    settings:
+      mark_correlations:
+        edges: {from: 0, to: 6, step: 0.4}
+  # How often the tests reject.
+  tests:
+    N: 1000
+    realisations: {smoke: 4, default: 160, paper: 4000}
+
 # Every combination of these lists is a cell; one that makes no sense is skipped by name.
 sweep:
   dimension: [2]
@@ -294,7 +352,7 @@ sweep:
   # null: no matching.
   alpha: {smoke: [null, 2], default: [null, 1.1, 1.5, 3, 21], paper: [null, 1.01, 1.1, 1.5, 2, 3, 11, 41]}
   matched_to: [lattice, poisson, lines]
-  measures: [percolation, scattering, number_variance]
+  measures: [percolation, scattering, number_variance, alignment]
   partners: true # also measure the sites that each pattern is matched to
   realisations: {smoke: 4, default: 24, paper: 400}
   settings:

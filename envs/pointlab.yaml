@@ -10,6 +10,7 @@ dependencies:
   - netcdf4>=1.7
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pillow>=10
   - platformdirs>=4.0
@@ -19,3 +20,6 @@ dependencies:
   - scipy>=1.13
   - snakemake>=9.0
   - xarray>=2025.1
+  - pip
+  - pip:
+      - pyongc>=1.2

@@ -27,7 +27,7 @@ SNAPSHOTS["matching"] = {
     "rounds": ("rounds", matched(1, 6, 1.3, periodic=False), {"count": 3}),
     "growing_flower": ("growing_flower", matched(2, 30, 1.5, stationarized=False), {}),
     "branching_flower": ("branching_flower", matched(2, 30, 1.5, stationarized=False), {}),
-    "undecided_line": ("undecided", matched(1, 200, 1.5, stationarized=False), {"radius": 2.5}),
+    "undecided_line": ("undecided", matched(1, 4000, 1.5, stationarized=False), {"radius": 2.5}),
     "undecided_plane": ("undecided", matched(2, 60, 2, stationarized=False), {"radius": 3.5}),
     "order": ("samples", matched(2, 100, 1.01, 11), {}),
     "dpp": ("samples", cells_of("space_dpp"), {}),

@@ -93,6 +93,7 @@ def test_the_conda_environment_and_the_lock_match_the_package(root):
     project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
     required = [requirement.lower() for requirement in project["dependencies"]]
     conda = YAML(typ="safe").load(root / "envs/pointlab.yaml")["dependencies"]
-    assert conda == [f"python{project['requires-python']}", *required]
+    assert conda[0] == f"python{project['requires-python']}"
+    assert sorted([*conda[1:-2], *conda[-1]["pip"]]) == sorted(required)
     locked = re.findall(r"^(\S+)==", (root / "requirements.lock").read_text(), re.MULTILINE)
     assert {name.split(">")[0].replace(".", "-") for name in required} <= set(locked)

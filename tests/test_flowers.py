@@ -93,10 +93,12 @@ def test_decided_links_are_true_and_only_a_flower_that_touches_the_ball_is_undec
             assert (np.linalg.norm(flower.centre - centre, axis=1) - flower.radius).min() <= 4
 
 
-def test_too_short_a_reach_gives_no_answer_and_never_a_wrong_one():
-    matched, answers = pl.simulate("poisson", 2, 40_000, alpha=1.1, seed=7), []
-    for centre in np.random.default_rng(8).uniform(50, 150, (10, 2)):
-        truth = (np.linalg.norm(matched.points - centre, axis=1) <= 5).sum()
-        answers += [pl.count_from_outside(matched.sites, matched, centre, 5, reach).inside for reach in (6, 9, 15, 40)]
-        assert set(answers[-4:]) <= {None, truth}
+@pytest.mark.parametrize(("dimension", "reaches"), [(1, (20, 50, 200, 400, 1000, 8000)), (2, (6, 9, 15, 40))])
+def test_too_short_a_reach_gives_no_answer_and_not_a_wrong_one(dimension, reaches):
+    matched, answers = pl.simulate("poisson", dimension, 40_000, alpha=1.1, seed=7), []
+    for centre in matched.window.uniform(np.random.default_rng(8), 40 // dimension**2):
+        truth = (np.linalg.norm(matched.window.steps(centre, matched.points), axis=1) <= 5).sum()
+        answers += [pl.count_from_outside(matched.sites, matched, centre, 5, reach).inside for reach in reaches]
+        assert set(answers[-len(reaches) :]) <= {None, truth}
     assert None in answers
+    assert dimension == 2 or len(set(answers)) > 3

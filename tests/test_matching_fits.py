@@ -40,6 +40,9 @@ def test_known_structure_factors_get_their_verdict_and_honest_errors(structure_f
     [
         ({"distribution": "poisson", "N": 1e4}, "not hyperuniform"),
         ({"distribution": "poisson", "dimension": 1, "N": 1e4}, "not hyperuniform"),
+        ({"distribution": "poisson", "N": 1000}, "not hyperuniform"),
+        ({"distribution": "poisson", "N": 1e4, "periodic": False}, "not hyperuniform"),
+        ({"distribution": "poisson", "N": 1e4, "alpha": 11, "periodic": False}, "hyperuniform"),
         ({"distribution": "thomas", "N": 1e4}, "not hyperuniform"),
         ({"distribution": "poisson", "N": 1e4, "alpha": 3}, "hyperuniform"),
         ({"distribution": "lattice", "N": 1e4}, "hyperuniform"),

@@ -55,6 +55,9 @@ def test_n_is_recorded_as_run_and_a_repeat_is_skipped(plan):
         ({"settings": {"scattering": {"kmax": 3}}}, "did you mean 'k_max'"),
         ({"distribution": "thomas", "parameters": {"thomas": {"sigma": -1}}}, "sweep: sigma must be a positive"),
         ({"distribution": "dpp", "N": 1e5}, "no combination is left to run: .* limited to 20,000 points"),
+        ({"settings": {"scattering": {"k_max": 1e5}}}, "sweep: k_max = 100000 needs .* k_max can be at most"),
+        ({"measures": "number_variance", "settings": {"number_variance": {"radii": [11, 12]}}}, "no radius that fits"),
+        ({"distribution": "lattice", "alpha": 1.01}, "no finer lattice"),
         ({"T": list(range(200)), "alpha": list(range(1, 200))}, "39,800 combinations"),
     ],
 )
@@ -90,6 +93,8 @@ def test_each_measure_ends_as_a_dataset_over_the_axes_and_a_fit(plan, run_series
     assert 1 < thresholds[0, 4] < thresholds[0.05, 4] < thresholds[0, 0] == pytest.approx(2.4, abs=0.15)
     assert table.value["percolation", "partner_r_c", 2, 0, 4] == pytest.approx(1)
     assert table.verdict["scattering", "S0", 1, 0].tolist() == ["not hyperuniform", "hyperuniform, class I"]
+    poisson = table.loc["number_variance", "slope", 1, 0, 0]
+    assert poisson.value == pytest.approx(1, abs=3 * poisson.error)
     assert table.value["number_variance", "slope", 2, 0.05, 4] == pytest.approx(1, abs=0.2)
     assert table.value["matching_distance", "mean", 2, 0, 4] == pytest.approx(0.26, abs=0.015)
     assert 0 < table.value["pair_correlation", "decay_length", 2, 0, 4] < 0.5

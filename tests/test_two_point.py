@@ -40,12 +40,27 @@ def test_the_accuracy_holds_over_more_than_ten_decades(dimension, N):
 
 def test_bragg_peaks_are_kept_apart_and_a_thermal_lattice_scatters_as_theory_says():
     T, N = 0.02, 120**2
-    binned = pl.structure_factor(pl.simulate("lattice", 2, N, T=T, seed=2), 9)
+    binned = pl.structure_factor(pl.simulate("lattice", 2, N, T=T, seed=2), 9, lattice_spacing=1)
     np.testing.assert_allclose(binned.bragg_k, [2 * np.pi, 2 * np.pi * 2**0.5])
     np.testing.assert_allclose(binned.bragg_S, N * np.exp(-T * binned.bragg_k**2), rtol=0.08)
     assert (abs(binned.S / (1 - np.exp(-T * binned.k_rms**2)) - 1) < 0.01 + 4.5 / np.sqrt(binned.modes)).all()
     every = pl.scattering_intensity(pl.simulate("lattice", 2, N, seed=2), 9)
     assert 2 * binned.modes.sum() + 8 == every.sizes["mode"]
+
+
+def test_a_taper_keeps_the_faces_of_an_open_box_from_scattering():
+    crop, T = pl.Box([0, 0], [80.5, 60.3]), 0.02
+    lattices = [pl.simulate("lattice", 2, 10_000, T=T, seed=seed).points for seed in range(40)]
+    binned = [pl.structure_factor(pl.Pattern(x[(x <= crop.upper).all(axis=1)], crop), 3) for x in lattices]
+    pulls = (np.mean([part.S for part in binned], axis=0) / (1 - np.exp(-T * binned[0].k_rms ** 2)) - 1) * np.sqrt(
+        40 * binned[0].modes
+    )
+    assert 0.5 < np.sqrt(np.mean(pulls**2)) < 1.5
+
+
+def test_without_a_lattice_spacing_no_wave_is_taken_for_a_bragg_peak():
+    pattern = pl.Pattern(np.random.default_rng(1).random((50, 2)), pl.Box([0, 0], [1, 1], periodic=True))
+    assert 2 * pl.structure_factor(pattern, 50).modes.sum() == pl.scattering_intensity(pattern, 50).sizes["mode"]
 
 
 @pytest.mark.parametrize("k_max", [1e4, 1e300])
@@ -122,6 +137,7 @@ def test_the_truncated_correlation_drops_the_ripple_of_the_lattice():
         (lambda p: pl.number_variance(p, [np.nan]), "radii must hold distances"),
         (lambda p: pl.number_variance(p, 1, windows=1), "windows must be a whole number from 2"),
         (lambda p: pl.pair_correlation(p, [0, 2, 1]), "rising order"),
+        (lambda p: pl.pair_correlation(p, [0, 1e-200]), "at least 1e-100"),
         (lambda p: pl.pair_correlation(p, [0, 6]), "only up to 5"),
         (lambda p: pl.pair_correlation(p, [0, 1], lattice_spacing=3), "whole multiples"),
     ],

@@ -9,6 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pointlab.fits.hyperuniformity import hyperuniformity as hyperuniformity
     from pointlab.fits.tails import tail_fit as tail_fit
+    from pointlab.marks.field_test import random_field_test as random_field_test
+    from pointlab.marks.j_function import j_function as j_function
+    from pointlab.marks.labels import cross_correlations as cross_correlations
+    from pointlab.marks.scalar import mark_correlations as mark_correlations
+    from pointlab.marks.scalar import pair_average as pair_average
+    from pointlab.marks.vectors import vector_correlations as vector_correlations
     from pointlab.matching.flowers import flower_extents as flower_extents
     from pointlab.matching.flowers import matching_flower as matching_flower
     from pointlab.matching.rigidity import count_from_outside as count_from_outside
@@ -25,13 +31,22 @@ if TYPE_CHECKING:
     from pointlab.measures.variance import number_variance as number_variance
     from pointlab.pattern import Pattern as Pattern
     from pointlab.processes.cell import simulate as simulate
+    from pointlab.processes.depletion import deplete as deplete
+    from pointlab.tables.patterns import read_pattern as read_pattern
+    from pointlab.windows import Ball as Ball
     from pointlab.windows import Box as Box
+    from pointlab.windows import Sphere as Sphere
 
 __version__ = "0.1.0"
 
 _NAMES = {
     "fits.hyperuniformity": ["hyperuniformity"],
     "fits.tails": ["tail_fit"],
+    "marks.field_test": ["random_field_test"],
+    "marks.j_function": ["j_function"],
+    "marks.labels": ["cross_correlations"],
+    "marks.scalar": ["mark_correlations", "pair_average"],
+    "marks.vectors": ["vector_correlations"],
     "matching.flowers": ["flower_extents", "matching_flower"],
     "matching.rigidity": ["count_from_outside"],
     "matching.stable": ["match", "matching_rounds", "stable_matching"],
@@ -42,7 +57,9 @@ _NAMES = {
     "measures.variance": ["number_variance"],
     "pattern": ["Pattern"],
     "processes.cell": ["simulate"],
-    "windows": ["Box"],
+    "processes.depletion": ["deplete"],
+    "tables.patterns": ["read_pattern"],
+    "windows": ["Ball", "Box", "Sphere"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

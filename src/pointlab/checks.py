@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 MAX_DIMENSION = 7
+MAX_BINS = 10_000
 MAX_POINTS = 500_000_000  # the kernels index points and cells with 32 bits
 
 
@@ -42,6 +43,9 @@ def bin_edges(name: str, values: Any) -> np.ndarray:
     edges = distances(name, values)
     if len(edges) < 2 or not (np.diff(edges) > 0).all() or not np.isfinite(edges[-1]):
         raise ValueError(f"{name} must be two or more finite distances in rising order, not {values!r:.80}")
+    if edges[edges > 0][0] < 1e-100:
+        raise ValueError(f"{name} must be 0 or at least 1e-100, not {edges[edges > 0][0]:g}")
+    whole_number(f"the number of bins in {name}", len(edges) - 1, 1, MAX_BINS)
     return edges
 
 
@@ -51,6 +55,15 @@ def whole_number(name: str, value: Any, lowest: int, highest: float = math.inf) 
         bounds = f"of at least {lowest}" if highest == math.inf else f"from {lowest} to {highest:,}"
         raise ValueError(f"{name} must be a whole number {bounds}, not {value!r}")
     return int(value)
+
+
+def spelled(value: Any) -> Any:
+    """The number that a string spells, if it does. A config hands 1e6 over as text."""
+    if isinstance(value, str):
+        for kind in (int, float):
+            with contextlib.suppress(ValueError):
+                return kind(value)
+    return value
 
 
 def positive_number(name: str, value: Any) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pointlab import checks
-from pointlab.windows import Box
+from pointlab.windows import Box, Window
 
 
 class Pattern:
@@ -19,13 +19,13 @@ class Pattern:
     def __init__(
         self,
         points: ArrayLike,
-        window: Box,
+        window: Window,
         marks: Mapping[str, ArrayLike] | None = None,
         *,
         copy: bool = True,
     ) -> None:
-        if not isinstance(window, Box):
-            raise ValueError(f"window must be a Box, such as Box([0, 0], [1, 1]), not {window!r}")
+        if not isinstance(window, Window):
+            raise ValueError(f"window must be a Box, Ball or Sphere, such as Box([0, 0], [1, 1]), not {window!r}")
         array = checks.real_array("points", points)
         if array.ndim == 1 and (window.dimension == 1 or array.size == 0):
             array = array.reshape(-1, window.dimension)
@@ -43,6 +43,24 @@ class Pattern:
     @property
     def dimension(self) -> int:
         return self.window.dimension
+
+    @property
+    def box(self) -> Box:
+        """The window, for what is defined only in a box."""
+        if not isinstance(self.window, Box):
+            raise ValueError(f"this needs a pattern in a Box, but its window is {self.window}")
+        return self.window
+
+    def subset(self, chosen: np.ndarray) -> "Pattern":
+        """The points that a mask or some indices choose, with their marks."""
+        marks = {name: values[chosen] for name, values in self.marks.items()}
+        return Pattern(self.points[chosen], self.window, marks, copy=False)
+
+    def embedded(self) -> "Pattern":
+        """In the window's frame, where the kernels work."""
+        if isinstance(self.window, Box):
+            return self
+        return Pattern(self.window.embed(self.points), self.window.frame, copy=False)
 
     def __len__(self) -> int:
         return len(self.points)

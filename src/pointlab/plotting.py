@@ -4,7 +4,7 @@ import contextlib
 import math
 import string
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 import numpy as np
@@ -14,7 +14,11 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from pointlab.files import whole_file
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 PAGE_WIDTH = 7.0  # inches
+OBLIQUE = np.array([[1, 0], [0.42, 0.3], [0, 1]])  # projects a box on the page, with its second axis as the depth
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
 MARKERS = "osD^v<>p"
@@ -119,3 +123,25 @@ def band(axes: Axes, x: Sequence[float], y: Any, error: Any, **style: Any) -> No
     """A curve with one standard error shaded to either side."""
     (line,) = axes.plot(x, y, **style)
     axes.fill_between(x, y - error, y + error, color=line.get_color(), alpha=0.25, linewidth=0)
+
+
+def null_bands(
+    axes: Axes, result: "xr.Dataset", name: str, level: float, unit: float = 1.0, null: str = "shuffled marks"
+) -> None:
+    """A statistic over its null's one-sigma band and global envelope, with the p-value as the title."""
+    r, (curve, mean, sigma) = (
+        result.r.values,
+        (result[name + part].values / unit for part in ("", "_null_mean", "_null_sigma")),
+    )
+    envelope = (result[f"{name}_{end}"].values / unit for end in ("lower", "upper"))
+    axes.fill_between(r, *envelope, color="0.9", linewidth=0, label="95% global envelope")
+    axes.fill_between(r, mean - sigma, mean + sigma, color="0.72", linewidth=0, label=f"one sigma of {null}")
+    axes.axhline(level, **GUIDE)
+    axes.plot(r, curve, "o-", color=PALETTE[0], markersize=2.5, label="measured")
+    axes.set(xlim=(0, None), title=f"$p = {float(result[f'{name}_p_value']):.2g}$")
+
+
+def as_text(words: object) -> str:
+    """A user's words, which matplotlib must neither take for mathematics nor hide from a legend."""
+    text = str(words).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text

@@ -13,8 +13,11 @@ from pointlab.fits.hyperuniformity import NO_SCATTERING, fit_small_k, long_waves
 from pointlab.fits.resampling import Ensemble, Estimate, estimates_dataset, spread
 from pointlab.fits.tails import stretched_exponential
 from pointlab.grids import AXES, arrange, axes_of, cells_of
+from pointlab.marks.models import statistics_of
 from pointlab.measures import PARTNERS
 from pointlab.theory import PLANAR_WRAPPING_PROBABILITY
+
+LARGEST_BALL = 0.03  # as a share of the box
 
 
 class CellFit:
@@ -81,6 +84,10 @@ def omissions(fit: xr.Dataset) -> Iterator[str]:
     if "samples_with_unmatched" in fit and (short := int(fit.samples_with_unmatched.sum())):
         total = int(fit.realisations.sum())
         yield f"{short} of {total} samples had fewer points than sites, some of which stay unmatched"
+    for _, cell in cells_of(fit):
+        if cell.value.drop_sel(quantity="unmatched_sites", errors="ignore").isnull().all():
+            where = ", ".join(f"{axis} = {cell[axis].item()}" for axis in axes_of(fit))
+            yield f"too few data, or too short a range in the settings, for any estimate at {where}"
 
 
 def fit_percolation(fit: CellFit) -> None:
@@ -116,14 +123,20 @@ def fit_scattering(fit: CellFit) -> None:
 
 
 def fit_number_variance(fit: CellFit, slopes: Mapping[str, Sequence[float]] | None = None) -> None:
-    """Log-log slopes between given radii. `slope` is that over the last factor of three."""
+    """Log-log slopes between given radii. `slope` spans a factor of three, and drifts to the slope a factor of two lower.
+
+    It ends where a ball holds a few percent of the points, since within one pattern a larger ball's count varies less.
+    """
     variance, radii = fit.keep_mean("variance", "radius"), fit.cell.radius.values
-    fit.keep_mean("mean", "radius")
-    measured = np.flatnonzero(variance[0] > 0)
-    largest = radii[measured].max(initial=0)
-    for name, (low, high) in {"slope": (largest / 3.2, largest), **(slopes or {})}.items():
+    measured, counts = np.flatnonzero(variance[0] > 0), fit.keep_mean("mean", "radius")[0]
+
+    def between(low: float, high: float) -> np.ndarray:
         used = measured[(radii[measured] >= low) & (radii[measured] <= high)]
-        fit.estimate(**{name: Estimate(slope(np.log(radii[used]), np.log(variance[:, used].clip(min=1e-300))))})
+        return slope(np.log(radii[used]), np.log(variance[:, used].clip(min=1e-300)))
+
+    end = radii[counts <= LARGEST_BALL * int(fit.cell.N)].max(initial=0)
+    fit.estimate(slope=Estimate(between(end / 3.2, end)).covering(between(end / 6.4, end / 1.99)[0]))
+    fit.estimate(**{name: Estimate(between(*ends)) for name, ends in (slopes or {}).items()})
     fit.keep_ratio("variance", "radius", measured[-1:])
 
 
@@ -152,6 +165,7 @@ def fit_rigidity(fit: CellFit) -> None:
     """A ball that has no answer counts as missed. One ball's share is added to the error, lest it be zero."""
     balls = fit.mean("balls")
     shares = {f"{name}_fraction": fit.mean(name) / balls for name in ("exact", "unresolved")}
+    shares["wrong_fraction"] = (balls - fit.mean("exact") - fit.mean("unresolved")) / balls
     fit.estimate(**{name: Estimate(share, 1 / (balls[0] * fit.realisations)) for name, share in shares.items()})
     fit.estimate(undecided_points=Estimate(fit.mean("undecided") / balls))
     fit.note(balls=round(balls[0] * fit.realisations))
@@ -160,6 +174,36 @@ def fit_rigidity(fit: CellFit) -> None:
 def fit_queue(fit: CellFit) -> None:
     fit.keep_mean("share", "length")
     fit.estimate(mean=Estimate(fit.mean("mean")), variance=Estimate(fit.mean("variance")))
+
+
+def fit_mark_correlations(fit: CellFit) -> None:
+    """The pairs of all realisations are pooled."""
+    m, product, square = (_pair_average(fit, name) for name in ("m", "product", "square"))
+    mean = (fit.mean("mark_sum") / fit.mean("points"))[:, None]
+    for name, replicas in statistics_of(mean, m, square, product).items():
+        fit.estimate(**{f"nearest_{name}": _in_first_bin(fit.keep(name, replicas, "r"))})
+
+
+def fit_alignment(fit: CellFit) -> None:
+    for name in ("A", "A_abs", "F"):
+        fit.estimate(**{f"nearest_{name}": _in_first_bin(fit.keep(name, _pair_average(fit, name), "r"))})
+
+
+def fit_mark_tests(fit: CellFit) -> None:
+    """The share of patterns that each test rejects. One pattern's share is added to the error, lest it be zero."""
+    tests = (str(name) for name in fit.cell.data_vars if str(name).startswith("rejects_"))
+    fit.estimate(**{name.removeprefix("rejects_"): Estimate(fit.mean(name), 1 / fit.realisations) for name in tests})
+
+
+def _pair_average(fit: CellFit, name: str) -> np.ndarray:
+    pairs = fit.mean("pairs")
+    fit.note(**{edge: ("r", fit.mean(edge)[0]) for edge in ("r_low", "r_high")})
+    return fit.mean(f"{name}_sum") / np.where(pairs > 0, pairs, np.nan)
+
+
+def _in_first_bin(replicas: np.ndarray) -> Estimate:
+    """That has a value in every resample."""
+    return Estimate(replicas[:, np.isfinite(replicas).all(axis=0).argmax()])
 
 
 FITS: dict[str, Callable[..., None]] = {
@@ -171,4 +215,7 @@ FITS: dict[str, Callable[..., None]] = {
     "flowers": fit_tail,
     "rigidity": fit_rigidity,
     "queue": fit_queue,
+    "alignment": fit_alignment,
+    "mark_correlations": fit_mark_correlations,
+    "mark_tests": fit_mark_tests,
 }

@@ -51,8 +51,10 @@ def hyperuniformity(patterns: Pattern | Sequence[Pattern], resamples: int = 300,
             raise ValueError(f"a hyperuniformity fit needs two points or more, but a pattern has {len(sample)}")
     rng, resamples = np.random.default_rng(checks.seed(seed)), checks.whole_number("resamples", resamples, 20, 10**5)
     window = samples[0].window
+    if not 1e-30 < window.inradius < 1e30:
+        raise ValueError(f"powers of k would overflow in {window}; choose another unit of length")
     k_max = long_waves(sum(map(len, samples)) / len(samples) / window.volume, window.dimension)
-    binned = [structure_factor(sample, k_max, lattice_spacing=None) for sample in samples]
+    binned = [structure_factor(sample, k_max) for sample in samples]
     k, modes = binned[0].k_rms.values, binned[0].modes.values * len(samples)
     S = np.mean([part.S for part in binned], axis=0)
     # Each mode is exponential about the structure factor, and independent of the others.
@@ -71,7 +73,7 @@ def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
     names, unknown = ("S0", "exponent", "prefactor", "S_over_k2"), Estimate(np.full(len(S), np.nan))
     if len(k) < FEWEST_BINS or not np.isfinite(S).all():
         return SmallK(dict.fromkeys(names, unknown), "unresolved", "", math.nan)
-    if S[0, :FEWEST_BINS].max() < NO_SCATTERING:
+    if S[0, 0] < NO_SCATTERING:
         zero = Estimate(np.zeros(len(S)))
         return SmallK(dict(zip(names, (zero, unknown, zero, zero), strict=True)), "hyperuniform", "I", math.nan)
     S = S.clip(min=NO_SCATTERING / 1000)
@@ -84,6 +86,8 @@ def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
         verdict, S0 = "hyperfluctuating", unknown
     elif S0.value > max(3 * S0.statistical, S0.drift, curve[0] / 2):  # the plateau is in sight
         verdict = "not hyperuniform"
+    elif exponent.value + 3 * exponent.statistical < 2 * FLAT and S0.value + 2 * S0.error > VANISHING:
+        verdict = "not hyperuniform"  # too few waves to extrapolate, but enough to show that S does not fall
     else:
         vanishes = S0.value + 2 * S0.error < VANISHING and exponent.value > 3 * exponent.error
         verdict = "hyperuniform" if vanishes else "unresolved"

@@ -22,8 +22,10 @@ class Ensemble:
         """Replicas of a variable's mean."""
         if "realisation" in self.data[name].dims:
             values, blocks = self._scalars(name)
-            totals = np.bincount(blocks, values, self._draws.shape[1])
-            return self._draws @ totals / (self._draws @ self.data.realisations.values)
+            totals, counts = (
+                self._draws @ np.bincount(blocks, weights, self._draws.shape[1]) for weights in (values, None)
+            )
+            return totals / np.where(counts > 0, counts, np.nan)
         weights = self._draws * self.data.realisations.values
         return np.tensordot(weights / weights.sum(axis=1, keepdims=True), self.data[name].values, axes=1)
 
@@ -35,12 +37,14 @@ class Ensemble:
         for draws in self._draws:
             weights = draws[blocks]
             middles, drawn = weights.cumsum() - weights / 2, weights > 0
-            rows.append(np.interp(levels * weights.sum(), middles[drawn], values[drawn]))
+            rows.append(
+                np.interp(levels * weights.sum(), middles[drawn], values[drawn]) if drawn.any() else levels * np.nan
+            )
         return np.array(rows)
 
     def _scalars(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         blocks = self.data.block_of.values
-        present = np.isfinite(blocks)
+        present = np.isfinite(blocks) & self.data[name].notnull().values  # an empty pattern has no mean distance
         return self.data[name].values[present], blocks[present].astype(int)
 
 

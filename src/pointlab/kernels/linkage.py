@@ -49,7 +49,7 @@ def link(pattern: Pattern, reach: float, stops: np.ndarray | None = None) -> Lin
     """
     if len(pattern) == 0:
         return Linkage(0, math.inf, np.empty(0), np.empty((0, 2), np.int32), math.nan, math.nan)
-    points, region = pattern.points, region_for(pattern.points, pattern.window)
+    points, region = pattern.points, region_for(pattern.points, pattern.box)
     reach = max(reach, 0.75 * mean_spacing(region, len(points)))  # pairs then give most nearest neighbours
     while True:
         spanning = span_by_cells(points, region, reach, stops) or span_by_tree(points, region, math.inf)
@@ -78,7 +78,7 @@ def cluster_roots(pattern: Pattern, r: float) -> np.ndarray:
     """An integer per point, which the points of one cluster share."""
     if len(pattern) == 0:
         return np.empty(0, np.int64)
-    points, region = pattern.points, region_for(pattern.points, pattern.window)
+    points, region = pattern.points, region_for(pattern.points, pattern.box)
     spanning = span_by_cells(points, region, r, np.array([r])) or span_by_tree(points, region, r)
     return roots(spanning.forest)[0][spanning.ranks]
 
@@ -88,7 +88,7 @@ def _likely_mnn_bound(pattern: Pattern) -> float:
     count = len(pattern)
     if count < 2:
         return 0.0
-    region = region_for(pattern.points, pattern.window)
+    region = region_for(pattern.points, pattern.box)
     spacing = mean_spacing(region, count)
     queries = np.arange(0, count, max(1, count // MNN_SAMPLE))
     cells = build_cells(pattern.points, region, spacing)

@@ -26,10 +26,10 @@ def matching_flower(pattern: MatchedPattern, index: int, of: str = "sites") -> "
     """
     import xarray as xr
 
-    partners, root = _partners(pattern), _numbers(pattern, [index], of)[0]
+    partners, root = _partners(pattern), _numbers(pattern, [checks.whole_number("index", index, 0)], of)[0]
     if partners[root] < 0:
         raise ValueError(f"point {index} of the {of} has no partner, so its flower is the whole space")
-    garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.window)
+    garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.box)
     extent, ends, lengths = flowers.flower_links(garden, root, partners[root])
     nodes, radii = {root: 0}, [lengths[0]]
     for child, length in zip(ends[:, 1].tolist(), lengths, strict=True):
@@ -42,7 +42,7 @@ def matching_flower(pattern: MatchedPattern, index: int, of: str = "sites") -> "
         {
             "is_site": ("node", is_site),
             "index": ("node", np.where(is_site, numbers, numbers - len(pattern.sites))),
-            "centre": (("node", "axis"), origin + pattern.window.steps(origin, garden.points[numbers])),
+            "centre": (("node", "axis"), origin + pattern.box.steps(origin, garden.points[numbers])),
             "radius": ("node", radii),
             "partner": ("node", [nodes.get(partner, -1) for partner in partners[numbers]]),
             "parent": ("link", [nodes[parent] for parent in ends[:, 0]]),
@@ -59,7 +59,7 @@ def flower_extents(pattern: MatchedPattern, indices: ArrayLike | None = None, of
     partners, roots = _partners(pattern), _numbers(pattern, indices, of)
     extents, is_matched = np.full(len(roots), np.inf), partners[roots] >= 0
     if is_matched.any():
-        garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.window)
+        garden = flowers.Garden.of(pattern.sites.points, pattern.candidates.points, pattern.box)
         extents[is_matched] = flowers.flower_sizes(garden, roots[is_matched], partners[roots[is_matched]])
     return extents
 

@@ -15,7 +15,7 @@ class MatchedPattern(Pattern):
     """
 
     def __init__(self, sites: Pattern, candidates: Pattern, partner: np.ndarray, one_sided: bool = False) -> None:
-        window, has_partner = sites.window, partner >= 0
+        window, has_partner = sites.box, partner >= 0
         chosen = partner[has_partner]
         points = candidates.points.take(chosen, axis=0)
         super().__init__(points, window, {name: mark[chosen] for name, mark in candidates.marks.items()}, copy=False)

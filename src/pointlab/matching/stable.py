@@ -19,10 +19,10 @@ def stable_matching(a: Pattern, b: Pattern, one_sided: bool = False) -> np.ndarr
     """
     check_pair(a, b)
     if not checks.flag("one_sided", one_sided):
-        return matching.partners(a.points, b.points, a.window)
+        return matching.partners(a.points, b.points, a.box)
     if a.dimension != 1:
         raise ValueError(f"a one-sided matching needs a line, but the patterns have {a.dimension} dimensions")
-    return rightward_partners(a.points[:, 0], b.points[:, 0], a.window.periodic)
+    return rightward_partners(a.points[:, 0], b.points[:, 0], a.box.periodic)
 
 
 def match(a: Pattern, b: Pattern, one_sided: bool = False) -> MatchedPattern:
@@ -33,4 +33,4 @@ def match(a: Pattern, b: Pattern, one_sided: bool = False) -> MatchedPattern:
 def matching_rounds(a: Pattern, b: Pattern) -> np.ndarray:
     """For each point of `a`, the round of mutual nearest neighbours that matches it, from 1 on, or -1."""
     check_pair(a, b)
-    return matching.rounds(a.points, b.points, a.window)
+    return matching.rounds(a.points, b.points, a.box)

@@ -32,6 +32,9 @@ MEASURES = {
     "flowers": Measure("matching", needs=("matching", "two sides"), is_random=True),
     "rigidity": Measure("matching", needs=("matching", "two sides", "torus"), is_random=True),
     "queue": Measure("matching", needs=("matching", "one side")),
+    "alignment": Measure("marks", needs=("matching",)),
+    "mark_correlations": Measure("marks", needs=("marks",)),
+    "mark_tests": Measure("marks", needs=("marks",), is_random=True),
 }
 
 

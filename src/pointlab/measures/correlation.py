@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pointlab import checks
-from pointlab.kernels.pair_counts import count_pairs
+from pointlab.kernels.pair_chunks import Pairs
 from pointlab.measures import Measurement
 from pointlab.pattern import Pattern, check_pattern
 from pointlab.theory import ball_volume
@@ -26,7 +26,7 @@ def pair_correlation(pattern: Pattern, edges: ArrayLike, lattice_spacing: float 
     paper). That is g - 1, less the ripple of an intensity rho_1 which has the period of that cubic lattice.
     """
     check_pattern(pattern)
-    edges, window = checks.bin_edges("edges", edges), pattern.window
+    edges, window = checks.bin_edges("edges", edges), pattern.box
     if edges[-1] > _longest(window):
         raise ValueError(f"edges reach {edges[-1]:g}, but in {window} g(r) is measured only up to {_longest(window):g}")
     if lattice_spacing is not None and _far_shift(window, lattice_spacing, edges[-1]) is None:
@@ -41,17 +41,17 @@ def measure_pair_correlation(
     pattern: Pattern, edges: ArrayLike | None = None, lattice_spacing: float | None = 1.0
 ) -> Measurement:
     """Bins that do not fit are left out. By default they reach to where a ball holds 100 points at unit intensity."""
-    window, count = pattern.window, len(pattern)
+    window, count = pattern.box, len(pattern)
     if edges is None:
         edges = np.arange(0, min((100 / ball_volume(window.dimension)) ** (1 / window.dimension), 10), 0.125)
     edges = np.asarray(edges, float)
     edges = edges[: max(2, edges.searchsorted(_longest(window), side="right"))]
     chance = np.diff(_chance_within(window, edges))
-    pairs = count_pairs(pattern.points, window, edges)
+    pairs = Pairs(pattern.points, window, edges, coincident=True).count()
     columns = {"pairs": pairs, "g": pairs / (chance * count * (count - 1) / 2) if count > 1 else pairs * np.nan}
     if lattice_spacing is not None and (shift := _far_shift(window, lattice_spacing, edges[-1])) is not None:
         # A copy that is shifted by a long lattice vector has the same rho_1, and is independent of the pattern.
-        apart = count_pairs(pattern.points, window, edges, shift)
+        apart = Pairs(pattern.points, window, edges, coincident=True, shift=shift).count()
         columns["truncated"] = (2 * pairs - apart) / (chance * (count**2 or np.nan))
     variables: dict[str, Any] = {name: (("r",), values) for name, values in columns.items()}
     return Measurement(variables, {"r": (("r",), (edges[1:] + edges[:-1]) / 2)})
@@ -62,9 +62,10 @@ def _longest(window: Box) -> float:
 
 
 def _far_shift(window: Box, spacing: float, reach: float) -> np.ndarray | None:
-    sites = window.sides / checks.positive_number("lattice_spacing", spacing)
-    suits = window.periodic and np.allclose(sites, sites.round(), rtol=1e-9, atol=0) and sites.min() >= 2
-    return spacing * (sites.round() // 2) if suits and 4 * reach <= window.sides.min() else None
+    sites = window.lattice_sites(spacing)
+    return (
+        spacing * (sites // 2) if sites is not None and sites.min() >= 2 and 4 * reach <= window.sides.min() else None
+    )
 
 
 def _chance_within(window: Box, r: np.ndarray) -> np.ndarray:

@@ -29,8 +29,8 @@ def matching_distances(pattern: MatchedPattern, r: ArrayLike | None = None) -> "
     in equal ratios from a hundredth of the sites' spacing to the box's diagonal.
     """
     check_matched(pattern)
-    spacing = pattern.window.sides.min() if len(pattern) == 0 else _spacing(pattern)
-    r = spacing * _radii(pattern.window.sides / spacing) if r is None else checks.distances("r", r)
+    spacing = pattern.box.sides.min() if len(pattern) == 0 else _spacing(pattern)
+    r = spacing * _radii(pattern.box.sides / spacing) if r is None else checks.distances("r", r)
     result = _tail(pattern.distances, r, pattern.unmatched).to_dataset()
     return result.assign(eccdf=result.beyond / (len(pattern) or math.nan))
 
@@ -38,28 +38,28 @@ def matching_distances(pattern: MatchedPattern, r: ArrayLike | None = None) -> "
 def queue_length(pattern: MatchedPattern, t: ArrayLike) -> np.ndarray:
     """Section 9: L(t), the number of sites before t whose partners lie at t or after it, or who have none."""
     check_matched(pattern, one_sided=True)
-    t = Pattern(np.atleast_1d(checks.real_array("t", t)), pattern.window).points[:, 0]
+    t = Pattern(np.atleast_1d(checks.real_array("t", t)), pattern.box).points[:, 0]
     arrivals, departures = pattern.sites.points[:, 0], pattern.points[:, 0]
     round_the_ring = np.count_nonzero(departures < arrivals[pattern.partner >= 0])
     return round_the_ring + np.sort(arrivals).searchsorted(t) - np.sort(departures).searchsorted(t)
 
 
 def measure_matching_distance(pattern: MatchedPattern) -> Measurement:
-    return _tail(pattern.distances, _radii(pattern.window.sides), pattern.unmatched)
+    return _tail(pattern.distances, _radii(pattern.box.sides), pattern.unmatched)
 
 
 def measure_flowers(pattern: MatchedPattern, rng: np.random.Generator, flowers: int = 2000) -> Measurement:
     """The tail of the flowers' extents (Theorem 5.5), from a sample of the sites."""
     sample = np.sort(rng.choice(len(pattern.sites), min(flowers, len(pattern.sites)), replace=False))
     extents = flower_extents(pattern, sample)
-    return _tail(extents[extents < np.inf], _radii(pattern.window.sides), int(np.isinf(extents).sum()))
+    return _tail(extents[extents < np.inf], _radii(pattern.box.sides), int(np.isinf(extents).sum()))
 
 
 def measure_rigidity(
     pattern: MatchedPattern, rng: np.random.Generator, balls: int = 20, radius: float = 5.0
 ) -> Measurement:
     """Theorem 7.1 on random balls of a torus. The reach doubles until there is an answer, up to half the side."""
-    window, exact, unresolved, undecided = pattern.window, 0, 0, 0
+    window, exact, unresolved, undecided = pattern.box, 0, 0, 0
     longest = window.sides.min() / 2
     radius = min(radius, longest / 4)
     for centre in window.lower + rng.random((balls, window.dimension)) * window.sides:
@@ -82,17 +82,18 @@ def measure_rigidity(
 def measure_queue(pattern: MatchedPattern) -> Measurement:
     """The queue that each site finds when it arrives. For the lattice that is L(0)."""
     found = queue_length(pattern, pattern.sites.points[:, 0])
-    shares = np.bincount(found, minlength=LONGEST_QUEUE)[:LONGEST_QUEUE] / len(found)
+    shares = np.bincount(found, minlength=LONGEST_QUEUE)[:LONGEST_QUEUE] / max(len(found), 1)
+    mean, variance = (found.mean(), found.var()) if len(found) else (math.nan, math.nan)
     variables: dict[str, Any] = {
-        "mean": ((), found.mean()),
-        "variance": ((), found.var()),
+        "mean": ((), mean),
+        "variance": ((), variance),
         "share": (("length",), shares),
     }
     return Measurement(variables, {"length": (("length",), np.arange(LONGEST_QUEUE))})
 
 
 def _spacing(pattern: MatchedPattern) -> float:
-    return float(np.exp(np.log(pattern.window.sides).mean()) / len(pattern.sites) ** (1 / pattern.dimension))
+    return float(np.exp(np.log(pattern.box.sides).mean()) / len(pattern.sites) ** (1 / pattern.dimension))
 
 
 def _radii(sides: np.ndarray) -> np.ndarray:

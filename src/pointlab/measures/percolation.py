@@ -1,6 +1,7 @@
 """Continuum percolation (Villegas et al. 2022): two points link when their distance is at most r."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from numpy.typing import ArrayLike
 from pointlab import checks
 from pointlab.kernels.linkage import Linkage, cluster_roots, link, link_in_mnn
 from pointlab.measures import Measurement
+from pointlab.nearest import nearest_other
 from pointlab.pattern import Pattern, check_pattern
+from pointlab.windows import Sphere
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +46,7 @@ def cluster_labels(pattern: Pattern, r: float) -> np.ndarray:
     check_pattern(pattern)
     if np.size(r) != 1:
         raise ValueError(f"r must be one distance, not {np.size(r)}")
-    roots = cluster_roots(pattern, float(checks.distances("r", r)[0]))
+    roots = cluster_roots(pattern.embedded(), float(pattern.window.chord(checks.distances("r", r))[0]))
     index, first = np.arange(len(roots)), np.full(len(roots), len(roots))
     np.minimum.at(first, roots, index)
     return (np.cumsum(first[roots] == index) - 1)[first[roots]]
@@ -55,19 +58,24 @@ def measure_percolation(
     if r is None:  # out to where a ball holds seven Poisson neighbours, which is beyond their threshold
         r = np.arange(25, 50 * 7 ** (1 / pattern.dimension) / math.gamma(1 + 1 / pattern.dimension)) / 50
     r, sizes_at = np.asarray(r, float), np.asarray(sizes_at, float)
-    asked = np.concatenate([r, sizes_at])
-    if isinstance(unit, str):
-        linkage = link_in_mnn(pattern, float(asked.max(initial=0)))
+    asked, chord = np.concatenate([r, sizes_at]), pattern.window.chord
+    if isinstance(pattern.window, Sphere):
+        mnn = float(nearest_other(pattern).mean()) if len(pattern) > 1 else math.nan
+        unit = (mnn or math.ulp(0)) if isinstance(unit, str) else unit
+        chords = chord(unit * asked)
+        linkage = replace(link(pattern.embedded(), float(chords.max(initial=0)), stops=chords), mnn=mnn)
+    elif isinstance(unit, str):
+        linkage = link_in_mnn(pattern.embedded(), float(asked.max(initial=0)))
         unit = linkage.mnn or math.ulp(0)  # where all points repeat, infinity must stay infinite
     else:
-        linkage = link(pattern, unit * float(asked.max(initial=0)), stops=unit * asked)
-    variables: dict[str, Any] = {name: (("r",), curve) for name, curve in _curves(linkage, unit * r).items()}
+        linkage = link(pattern.embedded(), unit * float(asked.max(initial=0)), stops=unit * asked)
+    variables: dict[str, Any] = {name: (("r",), curve) for name, curve in _curves(linkage, chord(unit * r)).items()}
     variables |= {"points": ((), len(pattern)), "mnn": ((), linkage.mnn)}
     coordinates: dict[str, Any] = {"r": (("r",), r)}
     if pattern.window.periodic:
         variables["wrap_radius"] = ((), linkage.wrap_radius)
     if len(sizes_at):
-        variables["size_count"] = (("size_r", "size"), linkage.histogram(unit * sizes_at, SIZE_EDGES))
+        variables["size_count"] = (("size_r", "size"), linkage.histogram(chord(unit * sizes_at), SIZE_EDGES))
         coordinates["size_r"], coordinates["size"] = (("size_r",), sizes_at), (("size",), SIZE_EDGES[:-1])
         coordinates["size_width"] = (("size",), SIZE_EDGES[1:] - SIZE_EDGES[:-1])
     return Measurement(variables, coordinates)

@@ -24,9 +24,9 @@ def number_variance(pattern: Pattern, radii: ArrayLike, windows: int = 10_000, s
     On a torus the same uniform centres serve for all radii. In an open box each ball lies wholly inside.
     """
     check_pattern(pattern)
-    radii, largest = checks.distances("radii", radii), pattern.window.sides.min() / 2
+    radii, largest = checks.distances("radii", radii), pattern.box.sides.min() / 2
     if radii.max(initial=0) > largest:
-        raise ValueError(f"a ball of radius {radii.max():g} does not fit in {pattern.window}; the limit is {largest:g}")
+        raise ValueError(f"a ball of radius {radii.max():g} does not fit in {pattern.box}; the limit is {largest:g}")
     windows = checks.whole_number("windows", windows, 2, MOST_WINDOWS)
     return measure_number_variance(pattern, np.random.default_rng(checks.seed(seed)), radii, windows).to_dataset()
 
@@ -35,7 +35,7 @@ def measure_number_variance(
     pattern: Pattern, rng: np.random.Generator, radii: ArrayLike | None = None, windows: int = 2000
 ) -> Measurement:
     """Radii that do not fit are left out. By default there are ten per decade, from 1/2 to a quarter of the box."""
-    window = pattern.window
+    window = pattern.box
     if radii is None:
         radii = 10 ** (np.arange(-3, max(10 * math.log10(window.sides.min() / 4), -2)) / 10)
     radii = np.asarray(radii, float)

@@ -17,6 +17,7 @@ class Process:
     dimensions: range = range(1, checks.MAX_DIMENSION + 1)
     stationary: bool = True  # it fills a cube from the origin at unit intensity, and is periodic by default
     checked_by: str | None = None  # f(dimension, N, **parameters), where a trial sample of two points will not do
+    has_marks: bool = False  # one scalar mark
     when_matched: Mapping[str, Any] = field(default_factory=dict)  # other defaults
 
 
@@ -30,6 +31,9 @@ PROCESSES = {
     "lattice": Process("lattice"),
     "lines": Process("hyperfluctuating", dimensions=range(2, 3)),
     "patches": Process("hyperfluctuating"),
+    "depletion": Process("depletion", dimensions=range(1, 4), checked_by="initial_spheres", has_marks=True),
+    "field": Process("field_marks", dimensions=range(1, 4), has_marks=True),
+    "cox": Process("field_marks", dimensions=range(1, 4), has_marks=True),
 }
 
 

@@ -145,6 +145,10 @@ class Cell:
             raise checks.Impossible("T is the temperature of a lattice, and there is none")
         if self.one_sided and self.dimension != 1:
             raise checks.Impossible("a one-sided matching needs dimension 1")
+        if self.alpha is not None and self.distribution == "lattice":
+            ratio = points_as_run("lattice", self.dimension, round(self.alpha * self.N), None) / self.N
+            if abs(ratio - self.alpha) > (self.alpha - 1) / 10:
+                raise checks.Impossible("no finer lattice with about this alpha fits the box")
         for name, N in self._sizes().items():
             allowed = PROCESSES[name].dimensions
             if self.dimension not in allowed:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pointlab import checks
+
 
 def gaussian_field(
     rng: np.random.Generator, cells: int, dimension: int, side: float, power: Callable[[np.ndarray], np.ndarray]
@@ -14,3 +16,33 @@ def gaussian_field(
     k = 2 * math.pi * cells / side * np.sqrt(sum(along**2 for along in np.meshgrid(*axes, indexing="ij", sparse=True)))
     noise = rng.standard_normal((cells,) * dimension)
     return np.fft.irfftn(np.fft.rfftn(noise) * np.sqrt(power(k)), noise.shape, range(dimension))
+
+
+class SmoothField:
+    """A Gaussian field on the torus of this side, with the covariance exp(-r^2 / 2 length^2) summed over images.
+
+    It is a Fourier series, and so has an exact value at every place. `grid` holds those at equally spaced nodes.
+    """
+
+    def __init__(self, rng: np.random.Generator, dimension: int, side: float, length: float) -> None:
+        self.cells, self.side = field_cells(dimension, side, length), side
+        per_node = (math.sqrt(2 * math.pi) * length * self.cells / side) ** dimension
+        self.grid = gaussian_field(
+            rng, self.cells, dimension, side, lambda k: per_node * np.exp(-((k * length) ** 2) / 2)
+        )
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        import finufft
+
+        if len(points) == 0:
+            return np.empty(0)
+        plan = finufft.Plan(2, self.grid.shape, eps=max(1e-6, 1e-14 * self.cells), isign=1, modeord=1, nthreads=1)
+        plan.setpts(*np.ascontiguousarray(points.T * (2 * math.pi / self.side)))
+        return plan.execute(np.ascontiguousarray(np.fft.fftn(self.grid, norm="forward"))).real
+
+
+def field_cells(dimension: int, side: float, length: float) -> int:
+    """Two nodes to a length, which hold all but 1e-8 of the variance. An odd number has no ambiguous highest wave."""
+    cells = 2 * math.ceil(min(side / checks.positive_number("length", length), 1e9)) + 1
+    checks.fits_in_memory(f"a field of length {length} in this box", 200.0 * cells**dimension, "use a longer length")
+    return cells

@@ -1,17 +1,8 @@
 """The series of the matching study. config.yaml gives each its intensities, sizes and settings."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
-
-@dataclass(frozen=True)
-class Design:
-    fixed: Mapping[str, Any]  # arguments of Cell.of
-    measures: Mapping[str, Mapping[str, Any]]  # with the settings of their fits
-    axes: Mapping[str, list] = field(default_factory=dict)  # besides alpha
-    is_matched: bool = True
-    partners: bool = False
+from pointlab.studies.design import Design
 
 
 def _poisson(dimension: int, **parameters: Any) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def branching_flower(cells: Sequence[Cell], seed: int) -> xr.Dataset:
 def undecided(cells: Sequence[Cell], seed: int, radius: float) -> xr.Dataset:
     """A ball in the middle of the box, with undecided points of both kinds outside it."""
     for pattern in _realisations(cells[0], seed):
-        centre = pattern.window.sides / 2
+        centre = pattern.box.sides / 2
         recovery = count_from_outside(pattern.sites, pattern, centre, radius, centre[0])
         is_outside = np.linalg.norm(pattern.sites.points[recovery.undecided_sites] - centre, axis=1) > radius
         if (
@@ -95,7 +95,7 @@ def modes(cells: Sequence[Cell], seed: int, k_max: float, count: int) -> xr.Data
 def disc(cells: Sequence[Cell], seed: int, radius: float) -> xr.Dataset:
     """The points near the middle of the first realisation."""
     pattern = next(_realisations(cells[0], seed))
-    radius, points = min(radius, pattern.window.sides[0] / 2), pattern.points - pattern.window.sides / 2
+    radius, points = min(radius, pattern.box.sides[0] / 2), pattern.points - pattern.box.sides / 2
     near = points[np.linalg.norm(points, axis=1) <= radius]
     return xr.Dataset({"points": (("point", "axis"), near.astype(np.float32)), "radius": radius})
 
@@ -107,7 +107,7 @@ def falling_alpha(cells: Sequence[Cell], seed: int, frames: int) -> xr.Dataset:
     counts = np.unique(np.rint(len(sites) + np.geomspace(len(sites) / 1000, len(points) - len(sites), frames)))[::-1]
     parts = []
     for count in counts.astype(int):
-        thinned = match(sites, Pattern(points[:count], sites.window))
+        thinned = match(sites, Pattern(points[:count], sites.box))
         binned = structure_factor(thinned, 6.0, bins_per_decade=8)
         parts.append(
             _matching(thinned).drop_vars("candidates").assign(points=(("site", "axis"), thinned.points), S=binned.S)
@@ -127,7 +127,7 @@ def _matching(pattern: MatchedPattern) -> xr.Dataset:
             "sites": (("site", "axis"), pattern.sites.points),
             "candidates": (("candidate", "axis"), pattern.candidates.points),
             "partner": ("site", pattern.partner),
-            "side": pattern.window.sides[0],
+            "side": pattern.box.sides[0],
         },
         {"site": range(len(pattern.sites)), "candidate": range(len(pattern.candidates))},
     )
@@ -139,7 +139,7 @@ def _over_alpha(parts: list[xr.Dataset], alphas: Sequence | np.ndarray) -> xr.Da
 
 def _flower(cell: Cell, seed: int, suits: Callable[[xr.Dataset], object]) -> xr.Dataset:
     for pattern in _realisations(cell, seed):
-        extents, side = flower_extents(pattern), pattern.window.sides[0]
+        extents, side = flower_extents(pattern), pattern.box.sides[0]
         is_central = np.abs(pattern.sites.points - side / 2).max(axis=1) + extents + 2 < side / 2
         for site in np.flatnonzero(is_central & (extents > 1.6) & (extents < 3.5)):
             if suits(flower := matching_flower(pattern, int(site))):

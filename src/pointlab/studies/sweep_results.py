@@ -11,7 +11,7 @@ from pointlab.studies.matching_results import verdict_in_words
 
 
 def summary(fits: Mapping[str, xr.Dataset]) -> pd.DataFrame:
-    """A row for each measure, cell and quantity that has a value. S(0) comes with its verdict."""
+    """A row for each measure, cell and quantity. S(0) comes with its verdict."""
     rows = []
     for measure, fit in fits.items():
         for _, cell in cells_of(fit):
@@ -19,6 +19,7 @@ def summary(fits: Mapping[str, xr.Dataset]) -> pd.DataFrame:
             for quantity, value, error in zip(cell.quantity.values, cell.value.values, cell.error.values, strict=True):
                 prefix = PARTNERS * quantity.startswith(PARTNERS)
                 verdict = verdict_in_words(cell, prefix) if quantity == f"{prefix}S0" else ""
-                if verdict or not pd.isna(value):
+                if not quantity.startswith(PARTNERS) or verdict or not pd.isna(value):
+                    verdict = verdict or "no estimate" * bool(pd.isna(value))
                     rows.append(place | {"quantity": quantity, "value": value, "error": error, "verdict": verdict})
     return pd.DataFrame(rows, columns=["measure", *AXES, "quantity", "value", "error", "verdict"])

@@ -1,12 +1,15 @@
 """The model behind config.yaml."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PlainSerializer, create_model
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, create_model
 
 from pointlab import checks
 from pointlab.processes.catalogue import PROCESSES
-from pointlab.studies import matching, percolation
+from pointlab.studies import marks, matching, percolation
+from pointlab.tables import recipes
 from pointlab.workflow.fields import (
     Ascending,
     ByScale,
@@ -21,12 +24,11 @@ from pointlab.workflow.fields import (
     at_least,
     grid_values,
     no_less_than,
-    number,
     one_of,
     whole,
 )
 
-Parameters = dict[str, Annotated[Any, BeforeValidator(number)]]
+Parameters = dict[str, Annotated[Any, BeforeValidator(checks.spelled)]]
 
 
 class Effort(Section):
@@ -83,6 +85,9 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "flowers": {"flowers": Count},
     "rigidity": {"balls": Count, "radius": Positive},
     "queue": {},
+    "alignment": {"edges": Values},
+    "mark_correlations": {"edges": Values},
+    "mark_tests": {"edges": Values, "simulations": ByScale[Annotated[int, whole(19, 10**4)]]},
 }
 _settings_fields: dict[str, Any] = {measure: _settings(measure, **fields) for measure, fields in SETTINGS.items()}
 MeasureSettings: Any = create_model("MeasureSettings", __base__=Section, **_settings_fields)
@@ -111,6 +116,43 @@ _matching_fields: dict[str, Any] = {
 MatchingConfig = create_model("MatchingConfig", __base__=Section, **_matching_fields)
 
 
+def _checked_by(parse: Callable[[Any], object]) -> AfterValidator:
+    """The library parses these itself, and so the value stays as it is."""
+    return AfterValidator(lambda value: (parse(value), value)[1])
+
+
+class PatternConfig(Section):
+    """The arguments of `read_pattern`."""
+
+    file: str
+    coords: Annotated[Any, _checked_by(partial(recipes.columns_of, "this"))]
+    marks: Annotated[Any, _checked_by(recipes.marks_of)] = ()
+    window: Annotated[Any, _checked_by(recipes.window_of)] = None
+    where: Annotated[Any, _checked_by(recipes.filters_of)] = None
+    scale: Positive = 1.0
+    decimal: Literal[".", ","] | None = None
+
+
+def _unless_built_in(value: Any) -> Any:
+    if isinstance(value, str) and value != "built_in":
+        raise ValueError(
+            f"this must be built_in, or a mapping with a file, its coords, marks and window, not {value!r}"
+        )
+    return None if isinstance(value, str) else value
+
+
+class ApplicationConfig(Section):
+    catalogue: Annotated[PatternConfig | None, BeforeValidator(_unless_built_in)]
+    unit: str
+    edges: Values | None = None
+    shuffles: ByScale[Annotated[int, whole(19, 10**5)]]
+
+
+_marks_fields: dict[str, Any] = {name: (ApplicationConfig, ...) for name in marks.APPLICATIONS}
+_marks_fields |= dict.fromkeys(marks.SERIES, (UnmatchedConfig, ...))
+MarksConfig = create_model("MarksConfig", __base__=Section, **_marks_fields)
+
+
 class SweepConfig(MeasuredConfig):
     dimension: ByScale[Ascending[Annotated[int, whole(1, checks.MAX_DIMENSION)]]]
     N: ByScale[Ascending[Size]]
@@ -133,4 +175,5 @@ class Config(Section):
     N: Sizes | None = None
     percolation: PercolationConfig  # type: ignore[valid-type]
     matching: MatchingConfig  # type: ignore[valid-type]
+    marks: MarksConfig  # type: ignore[valid-type]
     sweep: SweepConfig

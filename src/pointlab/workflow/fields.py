@@ -1,6 +1,5 @@
 """The kinds of value in a config. They absorb Snakemake's habit of handing numbers over as strings."""
 
-import contextlib
 from collections.abc import Collection
 from typing import Annotated, Any, TypeVar
 
@@ -13,22 +12,13 @@ MOST_RADII = 5000
 SCALES = ("smoke", "default", "paper")
 
 
-def number(value: Any) -> Any:
-    """The number that a string spells, if it does."""
-    if isinstance(value, str):
-        for kind in (int, float):
-            with contextlib.suppress(ValueError):
-                return kind(value)
-    return value
-
-
 def absent(value: Any) -> Any:
     """On the command line, null arrives as a word."""
     return None if isinstance(value, str) and value.lower() in ("null", "none", "~") else value
 
 
 def whole(lowest: int, highest: float) -> BeforeValidator:
-    return BeforeValidator(lambda value: checks.whole_number("this", number(value), lowest, highest))
+    return BeforeValidator(lambda value: checks.whole_number("this", checks.spelled(value), lowest, highest))
 
 
 def listed(value: Any) -> Any:
@@ -36,7 +26,7 @@ def listed(value: Any) -> Any:
 
 
 def no_less_than(lowest: float) -> BeforeValidator:
-    return BeforeValidator(lambda value: checks.number("this", number(value), lowest))
+    return BeforeValidator(lambda value: checks.number("this", checks.spelled(value), lowest))
 
 
 def one_of(choices: Collection[str]) -> BeforeValidator:
@@ -71,7 +61,7 @@ Listed = Annotated[list[T], Field(min_length=1), BeforeValidator(listed)]
 Distinct = Annotated[Listed[T], AfterValidator(_distinct)]
 Ascending = Annotated[Listed[T], AfterValidator(_ascending)]
 
-Positive = Annotated[float, BeforeValidator(lambda value: checks.positive_number("this", number(value)))]
+Positive = Annotated[float, BeforeValidator(lambda value: checks.positive_number("this", checks.spelled(value)))]
 Sizes = Ascending[Annotated[int, whole(100, checks.MAX_POINTS // 2)]]
 SizeRange = Annotated[Ascending[Annotated[int, whole(1, checks.MAX_POINTS)]], Field(min_length=2, max_length=2)]
 
@@ -113,7 +103,7 @@ class Steps(Section):
 def _as_steps(value: Any) -> Any:
     if isinstance(value, dict):
         return value
-    only = checks.positive_number("this, unless it is {from, to, step},", number(value))
+    only = checks.number("this, unless it is {from, to, step},", checks.spelled(value), 0)
     return {"from": only, "to": only, "step": 1}
 
 

@@ -6,18 +6,24 @@ from collections.abc import Iterator
 from typing import Any
 
 from pointlab.processes.cell import Cell
-from pointlab.studies import matching, percolation
+from pointlab.studies import marks, matching, percolation
+from pointlab.studies.design import Design
+from pointlab.tables import recipes
 from pointlab.theory import poisson_mnn
-from pointlab.workflow.config import Config, FillingConfig
+from pointlab.workflow.config import Config, FillingConfig, PatternConfig
 from pointlab.workflow.fields import grid_values
 from pointlab.workflow.grid import Fit, Series, Table
-from pointlab.workflow.sweep import sweep_series, table_settings
+from pointlab.workflow.sweep import objection, sweep_series, table_settings
 
 
 def expand_grid(config: Config) -> dict[str, Series]:
     """Every series by name. A value that a process refuses raises a ValueError that names the key."""
     planned = [_percolation_series(config, name, design) for name, design in percolation.SERIES.items()]
-    planned += [_matching_series(config, name, design) for name, design in matching.SERIES.items()]
+    for study, designs in {"matching": matching.SERIES, "marks": marks.SERIES}.items():
+        planned += [_designed_series(config, study, name, design) for name, design in designs.items()]
+    for name, application in marks.APPLICATIONS.items():
+        with _blaming(f"marks.{name}.catalogue"):
+            _check_catalogue(getattr(config.marks, name).catalogue, application)
     with _blaming("sweep"):
         planned.append(sweep_series(config))
     return {series.name: series for series in planned}
@@ -51,12 +57,23 @@ def _percolation_series(config: Config, name: str, design: percolation.Design) -
     return Series(key, realisations, {key: table}, {key: fit}, config.batch_coordinates)
 
 
-def _matching_series(config: Config, name: str, design: matching.Design) -> Series:
-    section, key = getattr(config.matching, name), f"matching_{name}"
+def _check_catalogue(catalogue: PatternConfig | None, application: marks.Application) -> None:
+    if catalogue is None:
+        return
+    kinds = {mark.name: mark.kind for mark in recipes.marks_of(catalogue.marks)}
+    for name, kind in application.marks.items():
+        if kinds.get(name, "missing") != kind:
+            raise ValueError(f"its figures need a mark called {name}, such as {name}: {{kind: {kind}, column: ...}}")
+    if len(recipes.columns_of("coords", catalogue.coords)) not in application.dimensions:
+        raise ValueError(f"its figures need {' or '.join(map(str, application.dimensions))} coords")
+
+
+def _designed_series(config: Config, study: str, name: str, design: Design) -> Series:
+    section, key = getattr(getattr(config, study), name), f"{study}_{name}"
     axes = {"alpha": section.alpha, **design.axes} if design.is_matched else dict(design.axes)
     sizes = section.N * len(section.alpha) if design.is_matched and len(section.N) == 1 else section.N
     cells = {}
-    with _blaming(f"matching.{name}"):
+    with _blaming(f"{study}.{name}"):
         if len(sizes) != (len(section.alpha) if design.is_matched else 1):
             raise ValueError(f"N must be one size{', or one for each alpha' * design.is_matched}, not {section.N}")
         for place in itertools.product(*(range(len(values)) for values in axes.values())):
@@ -68,6 +85,9 @@ def _matching_series(config: Config, name: str, design: matching.Design) -> Seri
     tables, fits = {}, {}
     for measure, fit_settings in design.measures.items():
         settings = table_settings(section.settings, measure, design.partners)
+        with _blaming(f"{study}.{name}.settings"):
+            for why in filter(None, (objection(measure, settings, cell) for cell in cells.values())):
+                raise ValueError(why)
         tables[f"{key}_{measure}"] = Table(measure, settings, axes, cells)
         fits[f"{key}_{measure}"] = Fit("cells", measure, {"resamples": config.resamples, **fit_settings})
     return Series(key, dict.fromkeys(cells.values(), section.realisations), tables, fits, config.batch_coordinates)

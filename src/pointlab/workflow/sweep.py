@@ -6,8 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from pointlab import checks
 from pointlab.measures import MEASURES
+from pointlab.measures.waves import check_memory
 from pointlab.processes.catalogue import PROCESSES
 from pointlab.processes.cell import Cell, points_as_run
 from pointlab.workflow.config import Config, MeasureSettings, SweepConfig
@@ -20,6 +23,7 @@ NEEDS: dict[str, tuple[Callable[[Cell], bool], str]] = {
     "plane": (lambda cell: cell.dimension > 1, "has no transition on a line"),
     "stationary": (lambda cell: PROCESSES[cell.distribution].stationary, "needs a uniform intensity"),
     "matching": (lambda cell: cell.alpha is not None, "needs a matching, and so an alpha"),
+    "marks": (lambda cell: PROCESSES[cell.distribution].has_marks, "needs a distribution with marks"),
     "two sides": (lambda cell: not cell.one_sided, "needs a two-sided matching"),
     "one side": (lambda cell: cell.one_sided, "needs one_sided: true"),
     "torus": (lambda cell: cell.periodic, "needs a periodic box"),
@@ -35,14 +39,16 @@ def sweep_series(config: Config) -> Series:
     cells, reasons = _cells(sweep, list(itertools.product(*asked.values())))
     axes = asked | {"N": sorted({cell.N for cell in cells.values()})}
     tables, notices = {}, list(_notices(reasons, asked))
+    for name in sorted(sweep.parameters.keys() - {*sweep.distribution, *sweep.matched_to}):
+        notices.append(f"ignored the parameters of {name}, which is not swept")
     for measure in sweep.measures:
-        unsuited = {combination: why for combination, cell in cells.items() if (why := _objection(measure, cell))}
+        settings = table_settings(sweep.settings, measure, sweep.partners)
+        unsuited = {key: why for key, cell in cells.items() if (why := objection(measure, settings, cell))}
         notices += _notices(unsuited, asked)
         suited = {_place(combination, axes): cell for combination, cell in cells.items() if combination not in unsuited}
         skipped = {_place(combination, axes): why for combination, why in (reasons | unsuited).items()}
         skipped = {place: why for place, why in skipped.items() if place and place not in suited}
         if suited:
-            settings = table_settings(sweep.settings, measure, sweep.partners)
             tables[f"sweep_{measure}"] = Table(measure, settings, axes, suited, skipped)
     if not tables:
         raise ValueError("no combination is left to run: " + "; ".join(notices))
@@ -52,9 +58,11 @@ def sweep_series(config: Config) -> Series:
 
 
 def table_settings(given: MeasureSettings, measure: str, partners: bool) -> dict[str, Any]:
-    """A measure of the matching itself has nothing to say about the partners alone."""
+    """A measure of the matching or of marks has nothing to say about the partners alone."""
     settings = getattr(given, measure).model_dump(exclude_none=True)
-    return settings | ({"partners": True} if partners and "matching" not in MEASURES[measure].needs else {})
+    return settings | (
+        {"partners": True} if partners and not {"matching", "marks"} & set(MEASURES[measure].needs) else {}
+    )
 
 
 def _cells(
@@ -82,9 +90,22 @@ def _cells(
     return cells, reasons
 
 
-def _objection(measure: str, cell: Cell) -> str:
-    lacking = (NEEDS[need][1] for need in MEASURES[measure].needs if not NEEDS[need][0](cell))
-    return next((f"{measure} {what}" for what in lacking), "")
+def objection(measure: str, settings: dict[str, Any], cell: Cell) -> str:
+    """Why the measure does not suit the cell, if it does not. A k_max that is too large for the memory is an error."""
+    for need in MEASURES[measure].needs:
+        if not NEEDS[need][0](cell):
+            return f"{measure} {NEEDS[need][1]}"
+    side = cell.N ** (1 / cell.dimension)
+    if "k_max" in settings:
+        check_memory(np.full(cell.dimension, side), settings["k_max"])
+    if measure == "scattering" and settings.get("k_max", math.inf) < (2 if cell.periodic else 4) * math.pi / side:
+        return "scattering has no wave vector within k_max"
+    if (
+        measure in ("number_variance", "pair_correlation")
+        and settings.get("radii", settings.get("edges", [0])[1:] or [0])[0] > side / 2
+    ):
+        return f"{measure} has no radius that fits the box"
+    return ""
 
 
 def _place(combination: Combination, axes: dict[str, list]) -> Place:

@@ -6,19 +6,18 @@ from matplotlib.axes import Axes
 
 import drawing
 from pointlab.files import read_results
-from pointlab.plotting import band, figure, inset, legend_above
+from pointlab.plotting import OBLIQUE, band, figure, inset, legend_above
 from pointlab.studies.scorecard import quoted
 from pointlab.workflow.logs import logged
 
 PROCESSES = (("space", "poisson", "Poisson", drawing.BLUE), ("space_dpp", "dpp", "determinantal", drawing.RED))
-PROJECTION = np.array([[1, 0], [0.42, 0.3], [0, 1]])
 
 
 def draw_sample(axes: Axes, sample: xr.Dataset) -> None:
     _, candidates, partner = drawing.parts(sample)
     order = np.argsort(-candidates[:, 1])  # from back to front
     colours = np.where(np.isin(order, partner), "#7fd8b0", "#7a1f12")
-    axes.scatter(*(candidates[order] @ PROJECTION).T, s=3, c=colours, edgecolors="0.2", linewidths=0.1, rasterized=True)
+    axes.scatter(*(candidates[order] @ OBLIQUE).T, s=3, c=colours, edgecolors="0.2", linewidths=0.1, rasterized=True)
     axes.set_aspect("equal")
     axes.set_axis_off()
 

@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter
 
 from pointlab.files import read_results
 from pointlab.grids import cells_of
 from pointlab.measures import PARTNERS
-from pointlab.plotting import MARKERS, PALETTE, band, figure, ordered_colours, scientific
+from pointlab.plotting import MARKERS, PALETTE, band, figure, ordered_colours, plain_log_ticks, scientific
 from pointlab.studies.scorecard import estimate
 from pointlab.workflow.logs import logged
 
@@ -45,13 +46,34 @@ VIEWS = {
         "radius",
         ("$R$", "number variance"),
         LOG,
-        {"slope": "slope at the largest $R$", "ratio": "variance / the partners'"},
+        {"slope": "slope at large $R$", "ratio": "variance / the partners'"},
     ),
     "pair_correlation": View("g", "r", ("$r$", "$g(r)$"), LINEAR, {"decay_length": "decay length"}),
     "matching_distance": View("eccdf", "r", ("$r$", r"$P(\mathrm{distance} > r)$"), SEMILOG, TAIL),
     "flowers": View("eccdf", "r", ("$r$", r"$P(\mathrm{extent} > r)$"), SEMILOG, TAIL),
     "rigidity": View(
         None, "", ("", ""), LINEAR, {"exact_fraction": "share recovered", "undecided_points": "undecided points"}
+    ),
+    "alignment": View(
+        "A",
+        "r",
+        ("$r$", r"$\mathcal{A}(r)$"),
+        LINEAR,
+        {"nearest_A": r"$\mathcal{A}$, first bin", "nearest_F": r"$\mathcal{F}$, first bin"},
+    ),
+    "mark_correlations": View(
+        "k_m",
+        "r",
+        ("$r$", "$k_m(r)$"),
+        LINEAR,
+        {"nearest_k_m": "$k_m$, first bin", "nearest_correlation": "cov / var, first bin"},
+    ),
+    "mark_tests": View(
+        None,
+        "",
+        ("", ""),
+        LINEAR,
+        {"by_shuffles": "rejected by shuffles", "by_field_test": "rejected as a random field"},
     ),
     "queue": View("share", "length", ("queue $L$", "probability"), SEMILOG, {"mean": "mean queue"}),
 }
@@ -65,13 +87,17 @@ def partner_of(cell: xr.Dataset) -> str:
 
 def draw_curves(panel: Axes, cells: list[xr.Dataset], view: View, colours: dict) -> None:
     for cell in cells:
-        seen = cell[view.curve].values > 0
+        seen = cell[view.curve].values > (0 if view.scales[1] == "log" else -np.inf)
         x, y, error = (cell[name].values[seen] for name in (view.x, view.curve, f"{view.curve}_error"))
         band(panel, x, y, error, color=colours.get(float(cell.alpha), "0.6"))
     if PARTNERS + str(view.curve) in cells[-1]:
         theirs = cells[-1][PARTNERS + str(view.curve)]
-        panel.plot(cells[-1][view.x], theirs.where(theirs > (1e-12 if view.scales[1] == "log" else -1)), "k:")
+        seen = theirs.values > (1e-12 if view.scales[1] == "log" else -1)
+        panel.plot(cells[-1][view.x][seen], theirs[seen], "k:")
     panel.set(xlabel=view.labels[0], ylabel=view.labels[1], xscale=view.scales[0], yscale=view.scales[1])
+    panel.xaxis.set_minor_formatter(NullFormatter())
+    if view.scales[1] == "log":
+        plain_log_ticks(panel)
 
 
 def draw_estimates(panel: Axes, groups: dict[str, list[xr.Dataset]], quantity: str, styles: dict, alphas: list) -> None:

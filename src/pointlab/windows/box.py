@@ -1,15 +1,15 @@
-"""The regions in which patterns live."""
+"""The box, open or periodic."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pointlab import checks
-
-# Within these bounds squared distances neither overflow nor vanish.
-SHORTEST_SIDE, LONGEST_SIDE = 1e-100, 1e100
+from pointlab.windows.base import LONGEST_SIDE, SHORTEST_SIDE, Window, refuse, refuse_non_finite
 
 
-class Box:
+class Box(Window):
     """A closed box from its lower to its upper corner; a torus if `periodic`."""
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike, periodic: bool = False) -> None:
@@ -39,6 +39,14 @@ class Box:
     def volume(self) -> float:
         return float(np.prod(self.sides))
 
+    @property
+    def frame(self) -> "Box":
+        return self
+
+    @property
+    def inradius(self) -> float:
+        return float(self.sides.min() / 2)
+
     def steps(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The vectors from points of the box to others, a row each; on a torus the shortest way round."""
         steps = end - start
@@ -47,13 +55,19 @@ class Box:
             along[np.flatnonzero(along < -side / 2)] += side
         return steps
 
+    def lattice_sites(self, spacing: float) -> np.ndarray | None:
+        """Along each axis, if this is a torus that a cubic lattice with this spacing fits."""
+        sites = self.sides / checks.positive_number("lattice_spacing", spacing)
+        fits = self.periodic and sites.max() < 2**53 and np.allclose(sites, sites.round(), rtol=1e-9, atol=0)
+        return sites.round().astype(np.int64) if fits else None
+
     def admit(self, points: np.ndarray) -> np.ndarray:
         """The points as they lie in this box: a torus wraps them, an open box refuses any outside."""
         if len(points) == 0 or self._strictly_holds(points):
             return points
-        _refuse(points, ~np.isfinite(points), "has a coordinate that is not finite")
+        refuse_non_finite(points)
         if not self.periodic:
-            _refuse(points, (points < self.lower) | (points > self.upper), f"lies outside {self}")
+            refuse(points, (points < self.lower) | (points > self.upper), f"lies outside {self}")
             return points
         wrapped = self.lower + (points - self.lower) % self.sides
         wrapped = np.where(wrapped < self.upper, wrapped, self.lower)
@@ -66,21 +80,20 @@ class Box:
         axes = zip(points.T, self.lower, self.upper, strict=True)
         return all(x.min() >= low and x.max() < high for x, low, high in axes)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Box) and self._identity() == other._identity()
+    def clearance(self, points: np.ndarray) -> np.ndarray:
+        if self.periodic:
+            return np.full(len(points), np.inf)
+        return np.minimum(points - self.lower, self.upper - points).min(axis=1)
 
-    def __hash__(self) -> int:
-        return hash(self._identity())
+    def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
+        return np.minimum(self.lower + shares * self.sides, self.upper)
 
-    def _identity(self) -> tuple:
-        return (*self.lower, *self.upper, self.periodic)
+    def move_at_random(self, rng: np.random.Generator, points: np.ndarray) -> np.ndarray:
+        """A shift round the torus, in an open box too."""
+        return self.from_unit_cube(((points - self.lower) / self.sides + rng.random(self.dimension)) % 1)
+
+    def describe(self) -> dict[str, Any]:
+        return {"box": np.column_stack([self.lower, self.upper]).tolist(), "periodic": self.periodic}
 
     def __repr__(self) -> str:
         return f"Box({self.lower.tolist()}, {self.upper.tolist()}, periodic={self.periodic})"
-
-
-def _refuse(points: np.ndarray, faulty: np.ndarray, fault: str) -> None:
-    rows = np.flatnonzero(faulty.any(axis=1))
-    if len(rows):
-        others = f" (the first of {len(rows)})" if len(rows) > 1 else ""
-        raise ValueError(f"point {rows[0]} at {points[rows[0]].tolist()} {fault}{others}")

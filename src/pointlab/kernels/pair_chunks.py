@@ -1,0 +1,135 @@
+"""All pairs within a distance, a chunk at a time, so that no list of them all is held."""
+
+import functools
+import math
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from numba import int64, uintp
+
+from pointlab.kernels.balls import Search, stretches_near
+from pointlab.kernels.cells import LANES, build_cells, region_for
+from pointlab.kernels.jit import kernel_per_dimension
+from pointlab.kernels.lanes import keep_lanes
+from pointlab.windows import Box
+
+GUESSES = 4096
+CHUNK = 1 << 16  # pairs, which stay in the second-level cache
+MOST_TILES, SMALLEST_TILE = 64, 500  # the shares of the points that threads take
+
+
+class Bins(NamedTuple):
+    """Bin 0 lies below the first edge, and bin b is [edges[b - 1], edges[b])."""
+
+    squares: np.ndarray  # the least squared distance whose root reaches each edge
+    guesses: np.ndarray  # the lowest bin of each of many equal steps in the squared distance
+    steps_per_square: float
+    limit: float  # the greatest squared distance in any bin
+
+    @classmethod
+    def of(cls, edges: np.ndarray, coincident: bool) -> "Bins":
+        squares = edges**2
+        for _ in range(2):
+            below = np.nextafter(squares, 0)
+            squares = np.where(np.sqrt(below) >= edges, below, squares)
+        squares = squares.clip(min=0 if coincident else math.ulp(0))
+        guesses = squares.searchsorted((np.arange(GUESSES + 1) - 0.01) * (squares[-1] / GUESSES))
+        return cls(squares, guesses.astype(np.uint16), GUESSES / squares[-1], float(np.nextafter(squares[-1], 0)))
+
+
+class Chunk(NamedTuple):
+    """Pairs of indices into the sorted points, and their bins."""
+
+    first: np.ndarray
+    second: np.ndarray
+    bins: np.ndarray
+
+
+class Pairs:
+    """The unordered pairs of some points; or the ordered ones between a copy `shift` round a torus, and the points."""
+
+    def __init__(
+        self, points: np.ndarray, box: Box, edges: np.ndarray, coincident: bool = False, shift: np.ndarray | None = None
+    ) -> None:
+        # No pair is longer than the box, and the squares must neither overflow nor vanish.
+        edges = edges.clip(max=2 * float(np.linalg.norm(box.sides)))
+        self._bins, self._unordered = Bins.of(np.append(edges[:-1], max(edges[-1], 1e-140)), coincident), shift is None
+        self.points, self.order = np.array(points), np.arange(len(points))
+        if len(points):
+            self._cells = build_cells(points, region_for(points, box), edges[-1] / 2)
+            self.points, self.order = self._cells.points, self._cells.order()
+        self._centres = self.points if shift is None else box.admit(self.points + shift)
+        self._rooms = threading.local()
+
+    def total(self, add: Callable[[Chunk, np.ndarray], object], shape: tuple[int, ...], threads: int = 1) -> np.ndarray:
+        """Let `add` put each chunk into sums over (bin, *shape), and return those of the bins between the edges.
+
+        Each tile of points has its own sums, and these are added in order, so the threads change no digit.
+        """
+        shape, count = (len(self._bins.squares), *shape), len(self.points)
+        tiles = np.linspace(0, count, min(MOST_TILES, count // SMALLEST_TILE + 1) + 1).astype(int).tolist()
+        with ThreadPoolExecutor(threads) as pool:
+            sums = (pool.map if threads > 1 else map)(functools.partial(self._tile, add, shape), tiles, tiles[1:])
+            return functools.reduce(np.add, sums)[1:]
+
+    def count(self) -> np.ndarray:
+        def add(chunk: Chunk, counts: np.ndarray) -> None:
+            counts += np.bincount(chunk.bins, minlength=len(counts))
+
+        return self.total(add, ()).astype(np.int64)
+
+    def _tile(self, add: Callable, shape: tuple[int, ...], start: int, stop: int) -> np.ndarray:
+        sums, room = np.zeros(shape), self._rooms
+        if start < stop and not hasattr(room, "chunk"):
+            size = CHUNK + len(self.points)
+            room.chunk = Chunk(np.empty(size, np.uint32), np.empty(size, np.uint64), np.empty(size, np.uint16))
+            room.search, room.squares = Search.of(self._cells), np.empty(size)
+        while start < stop:
+            where = room.search, self._centres, self._unordered, start, stop
+            start, found = _fill(self.points.shape[1])(*where, self._bins, room.squares, room.chunk)
+            add(Chunk(*(part[:found] for part in room.chunk)), sums)
+        return sums
+
+
+def default_threads() -> int:
+    """numba's setting, but no more than Snakemake or a scheduler allows through OMP_NUM_THREADS."""
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(numba.get_num_threads(), int(allowed) if allowed.isdigit() else 1024))
+
+
+@kernel_per_dimension
+def _fill(d: int) -> Callable[..., tuple[int, int]]:
+    axes = (0,) * d
+
+    def fill(
+        search: Search,
+        centres: np.ndarray,
+        unordered: bool,
+        i: int,
+        stop: int,
+        bins: Bins,
+        squares: np.ndarray,
+        out: Chunk,
+    ) -> tuple[int, int]:
+        points, periods, kept = search.cells.points, search.periods, 0
+        while i < stop and kept < CHUNK:
+            begin, lowest = kept, i + 1 if unordered else 0
+            for s in range(stretches_near(axes, search, centres, i, bins.limit)):
+                j, end = max(int64(search.stretches[s, 0]), lowest), int64(search.stretches[s, 1])
+                while j < end:
+                    kept += keep_lanes(axes, centres, i, points, j, end, periods, bins.limit, squares, out.second, kept)
+                    j += LANES
+            for n in range(uintp(begin), uintp(kept)):
+                index = uintp(bins.guesses[uintp(int64(squares[n] * bins.steps_per_square))])
+                while squares[n] >= bins.squares[index]:
+                    index += uintp(1)
+                out.first[n], out.bins[n] = i, index
+            i += 1
+        return i, kept
+
+    return fill

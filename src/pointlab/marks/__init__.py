@@ -1,0 +1,1 @@
+"""Mark correlations. Equation numbers are those of Beisbart, Kerscher and Mecke."""

@@ -1,0 +1,119 @@
+"""A file as rows of text. Where the file does not say how it is split, there is one reading for each way."""
+
+import codecs
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pointlab.tables import TableError
+
+Row = tuple[int, list[str]]  # its number in the file, from 1, and its fields
+
+
+class Reading(NamedTuple):
+    rows: Callable[[], Iterator[Row]]
+    is_spaced: bool = False  # an empty field then leaves no trace
+
+
+SPACES = " "  # as a separator: any run of spaces and tabs
+SEPARATORS = ("\t", ";", "|", ",", SPACES)
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def readings(path: Path) -> list[Reading]:
+    try:
+        with path.open("rb") as file:
+            start = file.read(8)
+    except OSError as error:
+        raise TableError(f"{path}: {error.strerror}") from None
+    if start.startswith(b"\x93NUMPY"):
+        return [Reading(partial(_array_rows, path))]
+    if start.startswith(b"PK\x03\x04"):
+        return _sheets(path)
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1", b"\x89")):
+        raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save or unpack it as one")
+    text = decode(path.read_bytes())
+    if "\0" in text:
+        raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save it as one")
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE):
+        return [Reading(partial(_text_rows, path, text[declared.end() :], declared[1]), declared[1] == SPACES)]
+    return [Reading(partial(_text_rows, path, text, separator), separator == SPACES) for separator in SEPARATORS]
+
+
+def decode(data: bytes) -> str:
+    """By the byte-order mark; else as UTF-16 if every other byte is zero, UTF-8 if it can be, or Windows-1252."""
+    for mark, encoding in MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8").lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _text_rows(path: Path, text: str, separator: str) -> Iterator[Row]:
+    number = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal number
+        for line in io.StringIO(text, newline=None):
+            number += 1
+            if line.startswith("#") and line.count('"') % 2:  # in a comment, a lone quote opens nothing
+                line = line.replace('"', "'")
+            yield line.replace("\t", " ").strip() if separator == SPACES else line
+
+    try:
+        for fields in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
+            if "".join(fields).strip():
+                yield number, fields
+    except csv.Error:
+        raise TableError(f"{path}, row {number}: a quote that was opened before this row is never closed") from None
+
+
+def _sheets(path: Path) -> list[Reading]:
+    import openpyxl
+
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+    except (zipfile.BadZipFile, KeyError, OSError, ValueError):
+        raise TableError(f"{path}: this is an archive, but no .xlsx workbook; save or unpack it as a table") from None
+
+    def rows(sheet: Any) -> Iterator[Row]:
+        sheet.reset_dimensions()  # some programs record them wrongly
+        for number, cells in enumerate(sheet.iter_rows(values_only=True), start=1):
+            fields = ["" if cell is None else str(cell) for cell in cells]
+            if "".join(fields).strip():
+                yield number, fields
+
+    return [Reading(partial(rows, sheet)) for sheet in book.worksheets]
+
+
+def _array_rows(path: Path) -> Iterator[Row]:
+    """A structured array's field names are its header."""
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, OSError, EOFError) as error:
+        raise TableError(f"{path}: this array cannot be read as plain numbers or text: {error}") from None
+    if array.ndim not in ((1,) if array.dtype.names else (1, 2)):
+        raise TableError(f"{path}: an array must have one row for each point, but its shape is {array.shape}")
+    if array.dtype.names:
+        yield 0, list(array.dtype.names)
+    for start in range(0, len(array), 10_000):
+        for number, row in enumerate(array[start : start + 10_000].tolist(), start + 1):
+            cells = row if isinstance(row, list | tuple) else [row]
+            yield number, [cell.decode() if isinstance(cell, bytes) else str(cell) for cell in cells]

@@ -1,0 +1,32 @@
+"""What a figure of a catalogue says about its source."""
+
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from pointlab.files import provenance, read_result
+from pointlab.plotting import PALETTE, as_text
+from pointlab.tables.patterns import Catalogue
+from pointlab.tables.stored import load_catalogue
+
+
+def of_catalogue(page: Figure, inputs: Any) -> tuple[Catalogue, str]:
+    """The catalogue and its unit of length."""
+    catalogue = load_catalogue(inputs.catalogue)
+    _credit(page, catalogue.source, catalogue.is_synthetic, len(catalogue.pattern))
+    return catalogue, as_text(provenance(read_result(inputs.catalogue))[1]["unit"])
+
+
+def of_analysis(page: Figure, inputs: Any) -> tuple[xr.Dataset, str]:
+    """The analysis and the label of its distances."""
+    result = read_result(inputs.analysis)
+    _credit(page, result.source.item(), bool(result.is_synthetic), int(result.points))
+    return result, f"$r$ ({as_text(provenance(result)[1]['unit'])})"
+
+
+def _credit(page: Figure, source: str, is_synthetic: bool, points: int) -> None:
+    text = f"{'Synthetic' if is_synthetic else 'Data'}: {as_text(source)}; {points:,} points"
+    page.supxlabel(
+        text, fontsize=9, color=PALETTE[1] if is_synthetic else "0.25", fontweight="bold" if is_synthetic else "normal"
+    )

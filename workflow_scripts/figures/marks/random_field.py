@@ -1,0 +1,34 @@
+"""Fig. S1: the random field model against Eq. 1.35, and how often each test rejects."""
+
+import numpy as np
+
+from pointlab.files import read_results
+from pointlab.marks.significance import LEVEL
+from pointlab.plotting import GUIDE, PALETTE, figure
+from pointlab.studies.marks_results import theory
+from pointlab.studies.scorecard import estimate
+from pointlab.workflow.logs import logged
+
+PANELS = ({"k_m": "$k_m$", "k_mm": "$k_{mm}$"}, {"variance": "var", "variogram": r"$\gamma$", "covariance": "cov"})
+TESTS = {
+    ("field", "null_by_envelope"): "no segregation:\nglobal envelope",
+    ("field", "null_by_any_bin"): "no segregation:\nany bin beyond $2\\sigma$",
+    ("field", "by_field_test"): "random field:\nits own test",
+    ("field", "by_shuffles"): "random field:\nshuffles",
+    ("cox", "by_field_test"): "Cox model: as\na random field",
+}
+
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 3, height=2.9) as (page, (*curves, rates)):
+    fit, tests = read_results(snakemake.input).values()
+    r = np.linspace(0, float(fit.r_high[-1]), 200)
+    for panel, labels in zip(curves, PANELS, strict=True):
+        for (name, label), colour in zip(labels.items(), PALETTE, strict=False):
+            panel.plot(r, theory(fit)(r)[name], color=colour, label=label)
+            panel.errorbar(fit.r, fit[name], fit[f"{name}_error"], fmt="o", color=colour, markersize=2.5)
+        panel.set(xlabel="$r$ / mean spacing", xmargin=0)
+        panel.legend(loc="center right")
+    shares, errors = np.transpose([estimate(tests.sel(distribution=name), test) for name, test in TESTS])
+    rates.barh(list(TESTS.values()), shares, xerr=errors, color=PALETTE[5], height=0.6)
+    rates.axvline(LEVEL, **GUIDE)
+    rates.set(xlabel="share rejected at 5%", xlim=(0, 1.02), ylim=(len(TESTS) - 0.5, -0.5))
+    page.supxlabel("Points and bars: synthetic patterns. Lines: Eq. 1.35", fontsize=9)

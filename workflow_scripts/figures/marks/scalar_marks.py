@@ -1,0 +1,23 @@
+"""Figs. 1.3, 1.7 and 1.10: the correlations of a scalar mark, against shuffled marks."""
+
+import captions
+from pointlab.files import provenance
+from pointlab.plotting import figure, legend_above, null_bands
+from pointlab.workflow.logs import logged
+
+with logged(snakemake.log[0]), figure(snakemake.output, 2, 2, height=4.9) as (page, panels):
+    result, distance = captions.of_analysis(page, snakemake.input)
+    spread = float(result.mark_variance) or 1
+    statistics = {
+        "k_m": ("$k_m$", 1, 1),
+        "k_mm": ("$k_{mm}$", 1, 1),
+        "variance": (r"$\mathrm{var}\,/\,\sigma_M^2$", 1, spread),
+        "covariance": (r"$\mathrm{cov}\,/\,\sigma_M^2$", 0, spread),
+    }
+    for panel, (name, (label, level, unit)) in zip(panels.flat, statistics.items(), strict=True):
+        null_bands(panel, result, name, level, unit)
+        panel.set(xlabel=distance, ylabel=f"{label} of the {provenance(result)[1]['mark']}")
+    panels[0, 0].set_title(
+        f"{panels[0, 0].get_title('left')}; as a random field, $p = {float(result.field_p_value):.2g}$"
+    )
+    legend_above(page, panels[0, 0])
