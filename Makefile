@@ -22,12 +22,14 @@ lint: .venv/installed
 	$(BIN)/snakefmt --check Snakefile rules
 	$(BIN)/snakemake --lint
 
-# The peer is AGPL, so it is no dependency of the package.
+# The peers are no dependencies of the package. Corrfunc needs GSL, and is left out where it does not build.
 benchmark: .venv/installed
-	$(BIN)/python -m pip install --quiet quitefastmst
+	$(BIN)/python -m pip install --quiet quitefastmst treecorr
+	-$(BIN)/python -m pip install --quiet Corrfunc
 	$(BIN)/python benchmarks/percolation_speed.py
 	$(BIN)/python benchmarks/percolation_scaling.py
 	$(BIN)/python benchmarks/matching_speed.py
+	$(BIN)/python benchmarks/marks_speed.py
 
 lock: .venv/installed
 	$(BIN)/python -m pip install --quiet uv

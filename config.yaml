@@ -311,19 +311,19 @@ marks:
     realisations: {smoke: 4, default: 32, paper: 100}
     settings:
       mark_correlations:
-        edges: {from: 0, to: 0.25, step: 0.0125}
+        edges: [0, {from: 0.025, to: 0.25, step: 0.0125}]
   depletion_30:
     N: {smoke: 4000, default: 5e4, paper: 1e6}
     realisations: {smoke: 4, default: 32, paper: 100}
     settings:
       mark_correlations:
-        edges: {from: 0, to: 0.25, step: 0.0125}
+        edges: [0, {from: 0.025, to: 0.25, step: 0.0125}]
   depletion_10:
     N: {smoke: 4000, default: 5e4, paper: 1e6}
     realisations: {smoke: 4, default: 32, paper: 100}
     settings:
       mark_correlations:
-        edges: {from: 0, to: 0.25, step: 0.0125}
+        edges: [0, {from: 0.025, to: 0.25, step: 0.0125}]
   # Fig. 1.12 and Fig. S1.
   cox:
     N: {smoke: 4000, default: 1e5, paper: 1e6}

@@ -117,3 +117,34 @@ def one_sided(a, b):
         if partner[-i] < 0 and j not in partner:
             partner[-i] = j
     return partner
+
+
+def all_pairs(pattern):
+    """Both ends of each unordered pair, its length, and its unit direction at either end."""
+    i, j = np.triu_indices(len(pattern), 1)
+    if not hasattr(pattern.window, "compass"):
+        steps = pattern.points[j] - pattern.points[i]
+        steps -= pattern.window.sides * np.round(steps / pattern.window.sides) if pattern.window.periodic else 0
+        lengths = np.sqrt((steps**2).sum(axis=1))
+        axis = steps / np.where(lengths > 0, lengths, 1)[:, None]
+        return i, j, lengths, axis, axis
+    longitude, latitude = np.radians(pattern.points).T
+
+    def bearing(a, b):
+        turn = longitude[b] - longitude[a]
+        north = np.cos(latitude[a]) * np.sin(latitude[b]) - np.sin(latitude[a]) * np.cos(latitude[b]) * np.cos(turn)
+        angle = np.arctan2(np.sin(turn) * np.cos(latitude[b]), north)
+        return np.column_stack([np.sin(angle), np.cos(angle)])
+
+    haversine = np.sin((latitude[j] - latitude[i]) / 2) ** 2
+    haversine += np.cos(latitude[i]) * np.cos(latitude[j]) * np.sin((longitude[j] - longitude[i]) / 2) ** 2
+    return i, j, 2 * pattern.window.radius * np.arcsin(np.sqrt(haversine)), bearing(i, j), -bearing(j, i)
+
+
+def pair_means(lengths, edges, weights):
+    """Over the pairs of distinct places in each bin, without those whose weight is NaN."""
+    masks = [
+        (lengths > 0) & (lengths >= low) & (lengths < high) & ~np.isnan(weights)
+        for low, high in itertools.pairwise(edges)
+    ]
+    return np.array([weights[mask].mean() if mask.any() else np.nan for mask in masks])

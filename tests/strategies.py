@@ -32,3 +32,18 @@ def single_patterns(dimensions=(1, 2, 3), **sizes):
 
 def pattern_pairs(dimensions=(1, 2, 3), **sizes):
     return boxes(dimensions).flatmap(lambda window: st.tuples(patterns(window, **sizes), patterns(window, **sizes)))
+
+
+@st.composite
+def patterns_in_any_window(draw, dimensions=(1, 2, 3, 5), fewest=2, most=60):
+    kind = draw(st.sampled_from(["box", "box", "ball", "sphere"]))
+    if kind == "box":
+        return draw(single_patterns(dimensions, fewest=fewest, most=most))
+    window = pl.Sphere(1.0) if kind == "sphere" else pl.Ball([5.0] * draw(st.sampled_from(dimensions)), 1.5)
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    points = window.uniform(rng, draw(st.integers(fewest, most)))
+    return pl.Pattern(np.vstack([points, points[:1]]), window)
+
+
+def with_mark(pattern, values):
+    return pl.Pattern(pattern.points, pattern.window, {"m": values})

@@ -43,7 +43,7 @@ def test_errors_stand_in_the_last_digits(value, error, text):
 
 def test_the_published_table_agrees_with_the_claims(shared):
     with (shared / "reference/claims.csv").open() as file:
-        claims = [claim for claim in csv.DictReader(file) if claim["id"].startswith(("percolation.", "matching."))]
+        claims = [claim for claim in csv.DictReader(file)]
     assert claims
     for claim in claims:
         for column in ("paper", "paper_error", "reference", "tolerance"):

@@ -18,7 +18,8 @@ pytestmark = pytest.mark.workflow
 LABELS = {
     "percolation": [*"1234567", "B1", "C1", "D1", "D2", "D3", "D4", "S1"],
     "matching": [*"123456789", "10", "S1", "S2"],
-    "sweep": ["_percolation", "_scattering", "_number_variance"],
+    "marks": [*(f"1.{number}" for number in range(1, 13)), "S1"],
+    "sweep": ["_percolation", "_scattering", "_number_variance", "_alignment"],
 }
 FIT = "results/datasets/percolation_open_d2_fit.nc"
 
@@ -50,9 +51,9 @@ def finished(smoke, tmp_path):
 
 @pytest.mark.parametrize(("study", "label"), [(study, label) for study in LABELS for label in LABELS[study]])
 def test_each_figure_is_drawn(smoke, study, label):
-    stem = smoke / f"results/figures/{study}/fig{label}"
-    assert stem.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
-    colours = imread(stem.with_suffix(".png"))[..., :3]
+    folder = smoke / "results/figures" / study
+    assert (folder / f"fig{label}.pdf").read_bytes().startswith(b"%PDF")
+    colours = imread(folder / f"fig{label}.png")[..., :3]
     assert (np.ptp(colours, axis=-1) > 0.2).mean() > 0.002  # data are in colour, axes are not
 
 
@@ -74,7 +75,7 @@ def test_even_a_smoke_run_finds_the_thresholds(smoke):
 
 def test_the_scorecard_has_every_claim(smoke, shared):
     with (shared / "reference/claims.csv").open() as file:
-        claims = {claim["id"] for claim in csv.DictReader(file) if claim["id"].startswith(tuple(LABELS))}
+        claims = {claim["id"] for claim in csv.DictReader(file)}
     claims |= {f"{claim}.open" for claim in claims if ".poisson." in claim}
     assert claims <= set(pd.read_csv(smoke / "results/scorecard.csv").id)
 
@@ -130,6 +131,22 @@ def test_a_sweep_of_ones_own_names_what_it_skips_and_draws_every_measure(root, t
     )
     table = pd.read_csv(tmp_path / "results/tables/sweep/estimates.csv")
     assert set(table.measure) == set(measures[:-1])
+
+
+def test_a_catalogue_in_the_config_replaces_a_synthetic_one(root, finished):
+    analysis = "results/datasets/marks_craters_ejecta.nc"
+    assert xr.load_dataset(finished / analysis).is_synthetic
+    rng = np.random.default_rng(1)
+    columns = {"lon": rng.uniform(-180, 180, 300), "lat": rng.uniform(-60, 60, 300), "metres": np.arange(300) * 100}
+    pd.DataFrame(columns | {"class": ["SLE", "DLE", "MLE"] * 100}).to_csv(finished / "my $craters$.csv", index=False)
+    marks = "radius: {kind: scalar, column: metres, scale: 1e-3}, "
+    marks += "ejecta: {kind: category, column: class, groups: {a: [SLE, DLE]}}"
+    table = "file: my $craters$.csv, coords: [lon, lat], window: {sphere: 3000}, where: {metres: {above: 2900}}"
+    config = f"marks: {{craters: {{catalogue: {{{table}, marks: {{{marks}}}}}}}}}"
+    output = snakemake(root, finished, "results/figures/marks/fig1.6.png", config=config)
+    assert jobs(output) == ["analyse_catalogue", "draw_figure", "import_catalogue"]
+    result = xr.load_dataset(finished / analysis)
+    assert (result.is_synthetic, result.points, result.type_i.values.tolist()) == (0, 270, ["MLE", "a"])
 
 
 def test_a_bad_config_stops_before_any_job(root, tmp_path):

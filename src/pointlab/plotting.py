@@ -133,9 +133,14 @@ def null_bands(
         result.r.values,
         (result[name + part].values / unit for part in ("", "_null_mean", "_null_sigma")),
     )
-    envelope = (result[f"{name}_{end}"].values / unit for end in ("lower", "upper"))
-    axes.fill_between(r, *envelope, color="0.9", linewidth=0, label="95% global envelope")
+    lower, upper = (result[f"{name}_{end}"].values / unit for end in ("lower", "upper"))
+    axes.fill_between(r, lower, upper, color="0.9", linewidth=0, label="95% global envelope")
     axes.fill_between(r, mean - sigma, mean + sigma, color="0.72", linewidth=0, label=f"one sigma of {null}")
+    if "pairs" in result and (is_full := result.pairs.values >= 30).any():  # a few pairs give a huge envelope
+        shown = np.concatenate([curve, lower[is_full], upper[is_full]])
+        low, high = np.fmin.reduce(shown), np.fmax.reduce(shown)
+        if high > low:
+            axes.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
     axes.axhline(level, **GUIDE)
     axes.plot(r, curve, "o-", color=PALETTE[0], markersize=2.5, label="measured")
     axes.set(xlim=(0, None), title=f"$p = {float(result[f'{name}_p_value']):.2g}$")

@@ -123,7 +123,7 @@ def fit_scattering(fit: CellFit) -> None:
 
 
 def fit_number_variance(fit: CellFit, slopes: Mapping[str, Sequence[float]] | None = None) -> None:
-    """Log-log slopes between given radii. `slope` spans a factor of three, and drifts to the slope a factor of two lower.
+    """Log-log slopes between given radii. `slope` spans a factor of three, and drifts to that at half the radii.
 
     It ends where a ball holds a few percent of the points, since within one pattern a larger ball's count varies less.
     """

@@ -13,6 +13,17 @@ PARALLEL = 1e-16  # the squared sine below which a vector lies along its pair's 
 
 
 @kernel
+def permutation(uniform: np.ndarray) -> np.ndarray:
+    """Fisher and Yates's, from one uniform number for each place. numpy's own takes three times as long."""
+    order = np.zeros(len(uniform), np.int64)
+    for i in range(len(uniform)):
+        j = min(int(uniform[i] * (i + 1)), i)
+        order[i] = order[j]
+        order[j] = i
+    return order
+
+
+@kernel
 def add_scalars(marks: np.ndarray, chunk: Chunk, sums: np.ndarray) -> None:
     """Per bin: the pairs, and the sums of m1 + m2, of its square, and of (m1 - m2)^2."""
     for n in range(uintp(len(chunk.bins))):
@@ -29,28 +40,57 @@ def add_shuffled_scalars(marks: np.ndarray, chunk: Chunk, sums: np.ndarray) -> N
 
     One point's neighbours are added up bin by bin, which needs two sums; its own mark then enters once for each bin.
     """
-    shuffles, count = uintp(marks.shape[1]), uintp(len(chunk.bins))
-    plain, squared, met = np.zeros((len(sums), shuffles)), np.zeros((len(sums), shuffles)), np.zeros(len(sums))
-    touched, rows = np.empty(len(sums), np.uintp), 0
-    for n in range(count):
-        i, j, row = chunk.first[n], chunk.second[n], chunk.bins[n]
-        if met[row] == 0:
+    plain, squared = np.zeros(marks.shape[1]), np.zeros(marks.shape[1])
+    # Each bin's pairs of the current point are chained, from its latest back to -1.
+    latest, earlier, touched, rows = (
+        np.full(len(sums), -1),
+        np.empty(len(chunk.bins), np.int64),
+        np.empty(len(sums), np.uintp),
+        0,
+    )
+    for n in range(len(chunk.bins)):
+        i, row = chunk.first[n], chunk.bins[n]
+        if latest[row] < 0:
             touched[rows], rows = row, rows + 1
-        met[row] += 1
-        for s in range(shuffles):
-            plain[row, s] += marks[j, s]
-            squared[row, s] += marks[j, s] * marks[j, s]
-        if n + uintp(1) < count and chunk.first[n + uintp(1)] == i:
+        earlier[n], latest[row] = latest[row], n
+        if n + 1 < len(chunk.bins) and chunk.first[n + 1] == i:
             continue
         for done in touched[:rows]:
-            times, met[done] = met[done], 0
-            for s in range(shuffles):
-                squares, product = times * marks[i, s] ** 2 + squared[done, s], 2 * marks[i, s] * plain[done, s]
-                sums[done, 0, s] += times * marks[i, s] + plain[done, s]
+            times, latest[done] = _add_chain(marks, chunk.second, earlier, latest[done], plain, squared), -1
+            for s in range(uintp(len(plain))):
+                own = marks[i, s]
+                squares, product = times * own * own + squared[s], 2 * own * plain[s]
+                sums[done, 0, s] += times * own + plain[s]
                 sums[done, 1, s] += squares + product
                 sums[done, 2, s] += squares - product
-            plain[done], squared[done] = 0, 0
+                plain[s] = squared[s] = 0
         rows = 0
+
+
+@helper
+def _add_chain(
+    marks: np.ndarray, neighbours: np.ndarray, earlier: np.ndarray, n: int, plain: np.ndarray, squared: np.ndarray
+) -> int:
+    """Four neighbours at a time, so that the sums are seldom read and written. Returns how many there are."""
+    count = 0
+    while n >= 0:
+        second = earlier[n]
+        third = earlier[second] if second >= 0 else -1
+        fourth = earlier[third] if third >= 0 else -1
+        if fourth < 0:
+            j = neighbours[n]
+            for s in range(uintp(len(plain))):
+                plain[s] += marks[j, s]
+                squared[s] += marks[j, s] ** 2
+            n, count = second, count + 1
+            continue
+        j, k, p, q = neighbours[n], neighbours[second], neighbours[third], neighbours[fourth]
+        for s in range(uintp(len(plain))):
+            a, b, c, d = marks[j, s], marks[k, s], marks[p, s], marks[q, s]
+            plain[s] += (a + b) + (c + d)
+            squared[s] += (a * a + b * b) + (c * c + d * d)
+        n, count = earlier[fourth], count + 4
+    return count
 
 
 @kernel

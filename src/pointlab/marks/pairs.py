@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pointlab import checks
+from pointlab.kernels.mark_sums import permutation
 from pointlab.kernels.pair_chunks import Pairs, default_threads
 from pointlab.marks.significance import MOST_SIMULATIONS, against_null
 from pointlab.marks.values import Marked
@@ -42,7 +43,7 @@ class MarkedPairs:
         )
         size = 40 * count * numbers_per_bin * len(self.edges)
         checks.fits_in_memory(f"keeping {count:,} shuffles", size, "use fewer shuffles, bins or labels")
-        return (rng.permutation(len(self.values)) for _ in range(count))
+        return (permutation(rng.random(len(self.values))) for _ in range(count))
 
     def shuffled_sums(
         self, add: Callable[..., None], values: np.ndarray, shape: tuple[int, ...], orders: Iterator[np.ndarray]

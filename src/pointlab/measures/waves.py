@@ -1,4 +1,4 @@
-"""The wave vectors that a box allows, and whether they fit in memory. Planning uses this too, so it needs no finufft."""
+"""The wave vectors that a box allows, and whether they fit in memory. Planning uses this too, without finufft."""
 
 import math
 

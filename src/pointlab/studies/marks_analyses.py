@@ -31,7 +31,12 @@ def analyse(
     else:
         result = mark_correlations(pattern, mark, bins, shuffles, seed)
         result["field_p_value"] = random_field_test(pattern, mark, bins, min(shuffles, FIELD_SIMULATIONS), seed).p_value
-    return result.assign(source=catalogue.source, is_synthetic=catalogue.is_synthetic, points=len(pattern))
+    return result.assign(
+        source=catalogue.source,
+        is_synthetic=catalogue.is_synthetic,
+        caveats=". ".join(catalogue.warnings),
+        points=len(pattern),
+    )
 
 
 def default_edges(pattern: Pattern) -> np.ndarray:

@@ -41,7 +41,7 @@ def galaxies(rng: np.random.Generator) -> Catalogue:
     pattern = Pattern(
         points[is_kept], Ball([0, 0, 0], FARTHEST), {"luminosity": luminosity[is_kept], "type": kinds[is_kept]}
     )
-    caveat = "not a complete survey: gaps, such as the plane of the Milky Way, lower J as clustering does"
+    caveat = "not a complete survey: both types avoid its gaps, such as the Milky Way's plane, which lowers J too"
     return Catalogue(pattern, "OpenNGC (M. Verga, CC BY-SA 4.0)", warnings=[caveat])
 
 

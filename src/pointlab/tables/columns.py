@@ -31,15 +31,11 @@ class Table:
         return replace(self, rows=self.rows[chosen], texts=texts)
 
     def numbers(self, column: Column, advice: str = "") -> np.ndarray:
-        """NaN where one is missing. The decimal sign is the one that the column proves, or else the other columns."""
+        """NaN where one is missing."""
         texts = self.texts[column]
         values = numbers.plain(texts) if self.decimal != "," else None
         if values is None or not (self.decimal or self._proves_point(texts)):
-            proved = numbers.decimal_signs(texts) or numbers.decimal_signs(itertools.chain(*self.texts.values()))
-            decimal = self.decimal or (min(proved) if len(proved) == 1 else None)
-            if not (proved or decimal or any("," in text for text in texts)):
-                decimal = "."  # 1.234 alone is an ordinary number
-            values, faults = numbers.parse(texts, decimal)
+            values, faults = numbers.parse(texts, self.decimal or self._decimal_of(texts), self.decimal is None)
             for index, fault in faults.items():
                 self.refuse(index, column, fault + advice * (not numbers.is_number(texts[index])))
         for index in np.flatnonzero(np.isinf(values)).tolist():
@@ -50,6 +46,13 @@ class Table:
         raise TableError(
             f"{self.path}, row {self.rows[index]}, column {column!r}: {self.texts[column][index]!r:.60} {fault}"
         )
+
+    def _decimal_of(self, texts: list[str]) -> str | None:
+        """The sign that the column proves, or else the other columns. Where nothing does, 1.234 is as it seems."""
+        proved = numbers.decimal_signs(texts) or numbers.decimal_signs(itertools.chain(*self.texts.values()))
+        if len(proved) == 1:
+            return min(proved)
+        return None if proved or any("," in text for text in texts) else "."
 
     @staticmethod
     def _proves_point(texts: list[str]) -> bool:

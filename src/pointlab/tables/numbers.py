@@ -26,7 +26,7 @@ def spelled(text: str, decimal: str) -> float | None:
     """The number that the text spells with this decimal sign, if any."""
     text = text.strip().replace("\u2212", "-")
     if not _FORMS[decimal].fullmatch(text):
-        return None
+        return float(text) if text.lower().lstrip("+-") in ("inf", "infinity") and text[1:2] not in "+-" else None
     return float(re.sub(f"[^-+0-9eE{decimal}]", "", text).replace(",", "."))
 
 
@@ -55,13 +55,17 @@ def plain(texts: Sequence[str]) -> np.ndarray | None:
     return None
 
 
-def parse(texts: Sequence[str], decimal: str | None) -> tuple[np.ndarray, dict[int, str]]:
-    """The numbers, with NaN for a missing one; and what is wrong with each text that is neither."""
+def parse(texts: Sequence[str], decimal: str | None, is_inferred: bool) -> tuple[np.ndarray, dict[int, str]]:
+    """The numbers, with NaN for a missing one; and what is wrong with each text that is neither.
+
+    A sign that `is_inferred` from other numbers is taken as the decimal one, but does not make the other a grouping.
+    """
     numbers, faults = np.full(len(texts), math.nan), {}
     for index, text in enumerate(texts):
         if is_missing(text):
             continue
-        values = {spelled(text, sign) for sign in ([decimal] if decimal else DECIMALS)} - {None}
+        is_settled = decimal is not None and (decimal in text or not is_inferred)
+        values = {spelled(text, sign) for sign in DECIMALS if sign == decimal or not is_settled} - {None}
         if len(values) == 1:
             numbers[index] = values.pop()
         elif values:

@@ -1,6 +1,7 @@
 """A file as rows of text. Where the file does not say how it is split, there is one reading for each way."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
@@ -23,6 +24,7 @@ class Reading(NamedTuple):
 
 
 SPACES = " "  # as a separator: any run of spaces and tabs
+END = "\ufffe"  # a line after the last; it is no character of any text
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -67,22 +69,24 @@ def decode(data: bytes) -> str:
 
 
 def _text_rows(path: Path, text: str, separator: str) -> Iterator[Row]:
-    number = 0
-
     def lines() -> Iterator[str]:
-        nonlocal number
         for line in io.StringIO(text, newline=None):
-            number += 1
             if line.startswith("#") and line.count('"') % 2:  # in a comment, a lone quote opens nothing
                 line = line.replace('"', "'")
-            yield line.replace("\t", " ").strip() if separator == SPACES else line
+            yield line.replace("\t", " ").strip() + "\n" if separator == SPACES else line
+        yield END
 
-    try:
-        for fields in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
+    reader, number = csv.reader(lines(), delimiter=separator, skipinitialspace=True), 1
+    with contextlib.suppress(csv.Error):  # which a very long field raises
+        for fields in reader:
+            if fields == [END]:
+                return
+            if fields and fields[-1].endswith(END):
+                break
             if "".join(fields).strip():
                 yield number, fields
-    except csv.Error:
-        raise TableError(f"{path}, row {number}: a quote that was opened before this row is never closed") from None
+            number = reader.line_num + 1
+    raise TableError(f"{path}, row {number}: a quote is opened and never closed")
 
 
 def _sheets(path: Path) -> list[Reading]:

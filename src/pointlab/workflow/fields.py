@@ -85,7 +85,7 @@ class Steps(Section):
     """Evenly spaced values, or one value given as a plain number."""
 
     first: Annotated[float, no_less_than(0)] = Field(alias="from")
-    last: Positive = Field(alias="to")
+    last: Annotated[float, no_less_than(0)] = Field(alias="to")
     step: Positive
 
     @model_validator(mode="after")

@@ -5,7 +5,7 @@ from pointlab.plotting import figure, legend_above, null_bands
 from pointlab.workflow.logs import logged
 
 LABELS = {
-    "A_abs": r"$\mathcal{A}'$: with each other",
+    "A_abs": r"$\mathcal{A}^\prime$: with each other",
     "F": r"$\mathcal{F}$: along the pair",
     "P": r"$\mathcal{P}$: across it",
 }

@@ -26,7 +26,11 @@ with (
         style = {"color": colour, "markerfacecolor": "none", "markeredgewidth": 0.6, "label": as_text(name)}
         by_type.plot(*points[kinds == name].T, symbol, markersize=4.5 if symbol == "*" else 2.5, **style)
     by_size.scatter(
-        *points.T, s=(2.2 * radii / np.nanmedian(radii)) ** 2, facecolors="none", edgecolors=PALETTE[2], linewidths=0.6
+        *points.T,
+        s=(radii * 14 / np.nanquantile(radii, 0.995)) ** 2,
+        facecolors="none",
+        edgecolors=PALETTE[2],
+        linewidths=0.6,
     )
     whole.add_patch(Rectangle(middle - half, 2 * half, 2 * half, fill=False, linewidth=0.8, zorder=3))
     whole.set(aspect="equal", title="all craters")

@@ -5,7 +5,7 @@ from pointlab.plotting import as_text, figure, legend_above, null_bands
 from pointlab.workflow.logs import logged
 
 with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.1) as (page, (left, right)):
-    result, distance = captions.of_analysis(page, snakemake.input)
+    result, distance = captions.of_analysis(page, snakemake.input, with_caveats=True)
     source, target = (as_text(result[name].item()) for name in ("source_label", "target_label"))
     null_bands(left, result, "J", 1, null="independent types")
     left.set(xlabel=distance, ylabel=f"$J$ from {source} to {target}", ylim=(0, None))
