@@ -13,6 +13,7 @@ include: "rules/marks.smk"
 include: "rules/sweep.smk"
 include: "rules/stages.smk"
 include: "rules/catalogues.smk"
+include: "rules/patterns.smk"
 include: "rules/outputs.smk"
 
 
@@ -40,3 +41,8 @@ rule marks:
 rule sweep:
     input:
         OUTPUTS["sweep"],
+
+
+rule patterns:
+    input:
+        OUTPUTS["patterns"],

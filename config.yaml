@@ -357,3 +357,11 @@ sweep:
   realisations: {smoke: 4, default: 24, paper: 400}
   settings:
     scattering: {k_max: 3.2}
+
+# Your own points. Each entry gets results/patterns/<name>/report.html; docs/your-data.md has all the keys.
+patterns:
+#  trees:
+#    file: trees.csv
+#    coords: [x, y]
+#    marks: {dbh: scalar, species: category}
+#    window: {box: [[0, 1000], [0, 500]]}

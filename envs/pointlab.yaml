@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - finufft>=2.6
+  - jinja2>=3.1
   - matplotlib>=3.9
   - netcdf4>=1.7
   - numba>=0.61
@@ -18,6 +19,7 @@ dependencies:
   - pydantic>=2.8
   - ruamel.yaml>=0.18
   - scipy>=1.13
+  - shapely>=2.1
   - snakemake>=9.0
   - xarray>=2025.1
   - pip

@@ -1,10 +1,14 @@
 import functools
+import re
 import sys
+import zlib
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from pointlab.measures import MEASURES
 from pointlab.processes.cell import Cell
+from pointlab.survey import plan
+from pointlab.tables.recipes import marks_of
 from pointlab.workflow.fingerprint import PACKAGE, fingerprint
 from pointlab.workflow.grid import MEASURE_FILE
 from pointlab.workflow.loading import ConfigError, load_config
@@ -17,6 +21,9 @@ except ConfigError as error:
 SERIES_OF = {dataset: series for series in GRID.values() for dataset in series.tables}
 SCRIPTS = Path(workflow.basedir) / "workflow_scripts"
 ENVIRONMENT = "../envs/pointlab.yaml"
+SIMULATED = "results/simulated/{series}/{cell}/{start}-{stop}.patterns"
+IMPORTED = "results/datasets/{series}.nc"
+OBSERVED = {f"pattern_{plan.slug(name)}_{zlib.crc32(name.encode()):08x}": name for name in CONFIG.patterns}
 SCORECARD = "results/scorecard.csv"
 SCORES = f"results/scores/{CONFIG.scale}-seed{CONFIG.seed}/{{study}}.csv"
 
@@ -28,7 +35,7 @@ OUTPUTS = {}  # all that its target makes
 
 
 wildcard_constraints:
-    series="|".join(GRID),
+    series="|".join([*GRID, *map(re.escape, OBSERVED)]),
     dataset="|".join(SERIES_OF),
     study="[a-z]+",
     cell="[^/]+",
@@ -58,16 +65,30 @@ def samplers(*cells):
     return sorted({f"processes/{module}.py" for cell in cells for module in cell.modules})
 
 
+def pattern_file(wildcards):
+    """Here a user's pattern joins the simulated ones."""
+    return (IMPORTED if wildcards.series in OBSERVED else SIMULATED).format(**wildcards)
+
+
 def simulation(wildcards):
+    if wildcards.series in OBSERVED:
+        return {"cell": None, "seed": CONFIG.seed}
     cell = GRID[wildcards.series].cell(wildcards.cell)
     return {"cell": asdict(cell), "seed": CONFIG.seed, "code": code("simulate_batch.py", *samplers(cell))}
 
 
 def measurement(wildcards):
-    series = GRID[wildcards.series]
-    measures = series.measures(series.cell(wildcards.cell))
-    modules = [f"measures/{MEASURES[name].module}.py" for name in measures]
+    if wildcards.series in OBSERVED:
+        entry = CONFIG.patterns[OBSERVED[wildcards.series]]
+        measures = plan.measures(len(marks_of(entry.marks)), entry.options())
+    else:
+        measures = GRID[wildcards.series].measures(GRID[wildcards.series].cell(wildcards.cell))
+    modules = [f"measures/{MEASURES[key.partition('.')[0]].module}.py" for key in measures]
     return {"measures": measures, "code": code("measure_batch.py", *modules)}
+
+
+def series_of_pattern(wildcards):
+    return next(series for series, name in OBSERVED.items() if name == wildcards.name)
 
 
 def table(wildcards):
@@ -88,8 +109,8 @@ def announce(series):
 
 
 def fit(wildcards):
-    plan = SERIES_OF[wildcards.dataset].fits[wildcards.dataset]
-    return asdict(plan) | {"code": code("fit_series.py", f"fits/{plan.module}.py")}
+    chosen = SERIES_OF[wildcards.dataset].fits[wildcards.dataset]
+    return asdict(chosen) | {"code": code("fit_series.py", f"fits/{chosen.module}.py")}
 
 
 def snapshot(wildcards):

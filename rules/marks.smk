@@ -9,7 +9,7 @@ def application(wildcards):
 
 def catalogue_file(wildcards):
     given = application(wildcards).catalogue
-    return [] if given is None else given.file
+    return [] if given is None else given.files()
 
 
 def catalogue_recipe(wildcards):

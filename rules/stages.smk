@@ -3,7 +3,7 @@
 
 rule simulate_batch:
     output:
-        temp("results/simulated/{series}/{cell}/{start}-{stop}.patterns"),
+        temp(SIMULATED),
     log:
         "results/logs/simulate_batch/{series}/{cell}/{start}-{stop}.log",
     group:
@@ -18,7 +18,7 @@ rule simulate_batch:
 
 rule measure_batch:
     input:
-        rules.simulate_batch.output,
+        pattern_file,
     output:
         MEASURE_FILE,
     log:

@@ -55,7 +55,7 @@ def test_radii_are_merged_and_reach_their_ends(load):
         (series("voids", r={"from": 2, "to": 1, "step": 0.1}), "percolation.voids.r[0]: 'to' (1.0) is below"),
         (series("voids", r={"from": 1, "to": 2}), "percolation.voids.r[0].step: this key is missing"),
         (series("voids", r={"from": 1, "to": 2, "step": 1e-9}), "use a larger step"),
-        (series("voids", sizes_at=2.4), "percolation.voids.sizes_at: the fits interpolate between at least 2"),
+        (series("voids", sizes_at=2.4), "percolation.voids.sizes_at: this needs at least 2"),
         (series("voids", r=[]), "percolation.voids.r: List should have at least 1 item"),
         (series("thomas", parameters={"sigma": -1}), "percolation.thomas.parameters: sigma must be a positive"),
         (series("thomas", parameters={"sgima": 1}), "did you mean 'sigma'?"),

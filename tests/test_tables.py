@@ -1,14 +1,15 @@
 """Tables as people save them give one pattern, and nothing is misread in silence."""
 
 import re
+import warnings
 
 import numpy as np
 import openpyxl
 import pytest
 
 import pointlab as pl
+from pointlab.tables.catalogue import load_catalogue, write_catalogue
 from pointlab.tables.patterns import read_catalogue
-from pointlab.tables.stored import load_catalogue, write_catalogue
 
 BOX = pl.Box([-10, 0], [2000, 10])
 POINTS, SIZES, SPECIES = [[1.5, 2], [-3, 4.25], [1234.5, 6]], [0.125, np.nan, 30], ["Érable", "white oak", ""]
@@ -61,7 +62,9 @@ def assert_clean(pattern):
     [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r")],
 )
 def test_every_form_gives_the_clean_pattern(read, form, encoding, line_end):
-    assert_clean(read(FORMS[form].replace("\n", line_end), encoding=encoding))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert_clean(read(FORMS[form].replace("\n", line_end), encoding=encoding))
+    assert len(caught) == (encoding == "cp1252") + ("comments" in form)
 
 
 @pytest.mark.parametrize("text", [CLEAN, SEMICOLONS, SPACED])
@@ -123,6 +126,13 @@ def test_labels_that_look_alike_draw_a_warning(read):
         assert len(set(read(CLEAN + "1,1,1,White Oak\n").marks["species"])) == 4
 
 
+def test_another_code_page_can_be_named_and_numbers_with_units_draw_a_warning(tmp_path):
+    (tmp_path / "trees.csv").write_text("x,y,dbh,species\n1,2,30 cm,Дуб\n", encoding="cp1251")
+    with pytest.warns(UserWarning, match="dbh is read as labels, since values such as '30 cm'"):
+        pattern = pl.read_pattern(tmp_path / "trees.csv", ["x", "y"], ["dbh", "species"], BOX, encoding="cp1251")
+    assert pattern.marks["species"].tolist() == ["Дуб"]
+
+
 @pytest.mark.parametrize(("decimal", "value"), [(".", 1234), (",", 1.234)])
 def test_the_decimal_sign_settles_an_ambiguous_number(read, decimal, value):
     assert read("x;y\n1,234;5\n", marks=(), decimal=decimal).points[0, 0] == value
@@ -138,6 +148,7 @@ def test_the_decimal_sign_settles_an_ambiguous_number(read, decimal, value):
         ("x,y,dbh,y\n1,2,3,4\n", "2 columns are called 'y'"),
         ("x,y,dbh\n1,2,3\n\nten,5,6\n", "row 4, column 'x': 'ten' is not a number"),
         ("x,y,dbh\n1,2,3\n1_0,5,6\n", "row 3, column 'x': '1_0' is not a number"),
+        ("x,y,dbh\n1,2,3\n#DIV/0!,5,6\n7,8,9\n", "row 3, column 'x': '#DIV/0!' is not a number"),
         ("x,y,dbh\n1,2,3\n4,,6\n", "row 3, column 'y': '' is missing"),
         ("x,y,dbh\n1,2,inf\n4,5,6\n7,8,9\n", "row 2, column 'dbh': 'inf' is not finite"),
         ("x,y,dbh\n1,2,3\n1,2,4\n4,5,dead\n", "row 4, column 'dbh': 'dead' is not a number; if these are labels"),

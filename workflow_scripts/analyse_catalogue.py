@@ -1,9 +1,9 @@
 from pointlab.files import provenance, read_result, write_dataset
 from pointlab.studies.marks_analyses import analyse
-from pointlab.tables.stored import load_catalogue
+from pointlab.tables.catalogue import load_catalogue
 from pointlab.workflow.logs import logged
 
-with logged(snakemake.log[0]):
+with logged(snakemake.log[0], faults=(ValueError,)):
     (seed, recipe), settings = provenance(read_result(snakemake.input[0])), snakemake.params.settings
     names = snakemake.wildcards.application, snakemake.wildcards.mark
     result = analyse(load_catalogue(snakemake.input[0]), *names, seed=seed, **settings)

@@ -3,11 +3,11 @@ import zlib
 import numpy as np
 
 from pointlab.studies import marks_catalogues
+from pointlab.tables.catalogue import write_catalogue
 from pointlab.tables.patterns import read_catalogue
-from pointlab.tables.stored import write_catalogue
 from pointlab.workflow.logs import logged, warn
 
-with logged(snakemake.log[0]):
+with logged(snakemake.log[0], faults=(ValueError,)):
     name, recipe, seed = snakemake.wildcards.application, snakemake.params.recipe, snakemake.params.seed
     if recipe["catalogue"] is None:
         catalogue = getattr(marks_catalogues, name)(np.random.default_rng([seed, zlib.crc32(name.encode())]))

@@ -2,9 +2,9 @@ from importlib import import_module
 
 import pandas as pd
 
-from pointlab.files import read_results, whole_file
+from pointlab.files import read_results, write_csv
 from pointlab.workflow.logs import logged
 
-with logged(snakemake.log[0]), whole_file(snakemake.output[0]) as scratch:
+with logged(snakemake.log[0]):
     study = import_module(f"pointlab.studies.{snakemake.wildcards.study}_results")
-    pd.DataFrame(study.scorecard_rows(read_results(snakemake.input))).to_csv(scratch, index=False, float_format="%.7g")
+    write_csv(snakemake.output[0], pd.DataFrame(study.scorecard_rows(read_results(snakemake.input))))

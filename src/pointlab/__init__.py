@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from pointlab.tables.patterns import read_pattern as read_pattern
     from pointlab.windows import Ball as Ball
     from pointlab.windows import Box as Box
+    from pointlab.windows import Polygon as Polygon
     from pointlab.windows import Sphere as Sphere
 
 __version__ = "0.1.0"
@@ -59,7 +60,7 @@ _NAMES = {
     "processes.cell": ["simulate"],
     "processes.depletion": ["deplete"],
     "tables.patterns": ["read_pattern"],
-    "windows": ["Ball", "Box", "Sphere"],
+    "windows": ["Ball", "Box", "Polygon", "Sphere"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -16,6 +16,7 @@ from pointlab.measures import Measurement
 from pointlab.pattern import Pattern
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 FORMAT_VERSION = 1
@@ -69,6 +70,17 @@ def write_measures(
 
 def write_dataset(path: str | Path, dataset: "xr.Dataset", seed: int, parameters: Mapping[str, Any]) -> None:
     write_result(path, Measurement.from_dataset(dataset), seed, parameters)
+
+
+def write_csv(path: str | Path, table: "pd.DataFrame") -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front, which it takes to mean text."""
+
+    def as_text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+    texts = {name: column.map(as_text) for name, column in table.items() if column.dtype.kind not in "iufb"}
+    with whole_file(path) as scratch:
+        table.assign(**texts).to_csv(scratch, index=False, float_format="%.10g", encoding="utf-8")
 
 
 def provenance(result: "xr.Dataset") -> tuple[int, dict[str, Any]]:

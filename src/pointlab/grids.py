@@ -14,8 +14,10 @@ def arrange(parts: Mapping[Place, xr.Dataset], axes: Mapping[str, Sequence | np.
     layout = np.full([len(values) for values in axes.values()], len(parts))
     for number, place in enumerate(parts):
         layout[place] = number
+    # Coordinates that merely describe another one would be those of the first cell alone.
+    plain = [part.drop_vars(["r_low", "r_high"]) if "r_low" in part.coords else part for part in parts.values()]
     cells = xr.concat(
-        parts.values(), "cell", data_vars="all", coords="minimal", compat="override", join="outer", combine_attrs="drop"
+        plain, "cell", data_vars="all", coords="minimal", compat="override", join="outer", combine_attrs="drop"
     )
     if len(parts) < layout.size:
         cells = cells.assign_coords(cell=range(len(parts))).reindex(cell=range(len(parts) + 1)).drop_vars("cell")

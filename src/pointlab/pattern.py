@@ -25,7 +25,9 @@ class Pattern:
         copy: bool = True,
     ) -> None:
         if not isinstance(window, Window):
-            raise ValueError(f"window must be a Box, Ball or Sphere, such as Box([0, 0], [1, 1]), not {window!r}")
+            raise ValueError(
+                f"window must be a Box, Ball, Sphere or Polygon, such as Box([0, 0], [1, 1]), not {window!r}"
+            )
         array = checks.real_array("points", points)
         if array.ndim == 1 and (window.dimension == 1 or array.size == 0):
             array = array.reshape(-1, window.dimension)

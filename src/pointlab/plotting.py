@@ -24,7 +24,7 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F
 MARKERS = "osD^v<>p"
 GUIDE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 STYLE: Any = {
-    "font.family": "STIXGeneral",
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
@@ -77,7 +77,7 @@ def figure(
 def _mark_if_empty(axes: Axes) -> None:
     """Too few sizes or realisations give no estimate, and the panel says so."""
     if not np.isfinite(axes.dataLim.get_points()).all():
-        axes.set(xscale="linear", yscale="linear")
+        axes.set(xscale="linear", yscale="linear", xlim=(0, 1), ylim=(0, 1))
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, "too few data", transform=axes.transAxes, ha="center", va="center")
 
@@ -101,13 +101,14 @@ def legend_above(page: Figure, panel: Axes, columns: int = 8) -> None:
     page.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
 
 
-def plain_log_ticks(panel: Axes) -> None:
-    """Label a logarithmic y axis that spans few decades 0.2, 0.5, 1 and not 2 x 10^-1."""
-    bottom, top = panel.get_ylim()
+def plain_log_ticks(panel: Axes, along: str = "y") -> None:
+    """Label a logarithmic axis that spans few decades 0.2, 0.5, 1 and not 2 x 10^-1."""
+    axis = panel.yaxis if along == "y" else panel.xaxis
+    bottom, top = axis.get_view_interval()
     if top < 50 * bottom:
-        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if top > 5 * bottom else "all"))
-        panel.yaxis.set_major_formatter("{x:g}")
-        panel.yaxis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if top > 5 * bottom else "all"))
+        axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def scientific(number: float) -> str:
@@ -126,24 +127,33 @@ def band(axes: Axes, x: Sequence[float], y: Any, error: Any, **style: Any) -> No
 
 
 def null_bands(
-    axes: Axes, result: "xr.Dataset", name: str, level: float, unit: float = 1.0, null: str = "shuffled marks"
+    axes: Axes,
+    result: "xr.Dataset",
+    name: str,
+    level: float | None,
+    unit: float = 1.0,
+    null: str = "shuffled marks",
+    scales: tuple[str, str] = ("linear", "linear"),
+    marker: str = "o",
 ) -> None:
     """A statistic over its null's one-sigma band and global envelope, with the p-value as the title."""
-    r, (curve, mean, sigma) = (
-        result.r.values,
-        (result[name + part].values / unit for part in ("", "_null_mean", "_null_sigma")),
+    r, parts = result.r.values, ("", "_null_mean", "_null_sigma", "_lower", "_upper")
+    curve, mean, sigma, lower, upper = (result[name + part].values / unit for part in parts)
+    axes.set(
+        xscale=scales[0], yscale=scales[1], title=f"$p = {float(result[f'{name}_p_value']):.2g}$".replace("nan", "?")
     )
-    lower, upper = (result[f"{name}_{end}"].values / unit for end in ("lower", "upper"))
     axes.fill_between(r, lower, upper, color="0.9", linewidth=0, label="95% global envelope")
     axes.fill_between(r, mean - sigma, mean + sigma, color="0.72", linewidth=0, label=f"one sigma of {null}")
+    axes.plot(r, curve, marker=marker, color=PALETTE[0], markersize=2.5, label="measured")
+    if level is not None and math.isfinite(level):
+        axes.axhline(level, **GUIDE)
     if "pairs" in result and (is_full := result.pairs.values >= 30).any():  # a few pairs give a huge envelope
         shown = np.concatenate([curve, lower[is_full], upper[is_full]])
         low, high = np.fmin.reduce(shown), np.fmax.reduce(shown)
         if high > low:
             axes.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
-    axes.axhline(level, **GUIDE)
-    axes.plot(r, curve, "o-", color=PALETTE[0], markersize=2.5, label="measured")
-    axes.set(xlim=(0, None), title=f"$p = {float(result[f'{name}_p_value']):.2g}$")
+    if scales[0] == "linear":
+        axes.set_xlim(left=0)
 
 
 def as_text(words: object) -> str:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from pointlab.kernels.mark_sums import permutation
 from pointlab.kernels.pair_chunks import Pairs, default_threads
 from pointlab.marks.significance import MOST_SIMULATIONS, against_null
 from pointlab.marks.values import Marked
-from pointlab.measures import Measurement
+from pointlab.measures import Measurement, bin_coordinates
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,14 +60,8 @@ class MarkedPairs:
         """From each statistic's curves over (data and then shuffles, *axes, bin)."""
         if empty := np.count_nonzero(counts == 0):
             self.notes.append(f"{empty} of {len(counts)} bins hold no pair, and are NaN")
-        low, high = self.edges[:-1], self.edges[1:]
-        coordinates: dict[str, Any] = {
-            "r": (("r",), (low + high) / 2),
-            "r_low": (("r",), low),
-            "r_high": (("r",), high),
-        }
         variables = {"pairs": (("r",), counts.astype(np.int64))} | against_null(curves, (*axes, "r"))
-        return Measurement(variables, coordinates)
+        return Measurement(variables, bin_coordinates(self.edges))
 
 
 def with_notes(result: Measurement, notes: list[str]) -> "xr.Dataset":

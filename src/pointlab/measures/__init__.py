@@ -32,6 +32,7 @@ MEASURES = {
     "flowers": Measure("matching", needs=("matching", "two sides"), is_random=True),
     "rigidity": Measure("matching", needs=("matching", "two sides", "torus"), is_random=True),
     "queue": Measure("matching", needs=("matching", "one side")),
+    "survey": Measure("survey", is_random=True),
     "alignment": Measure("marks", needs=("matching",)),
     "mark_correlations": Measure("marks", needs=("marks",)),
     "mark_tests": Measure("marks", needs=("marks",), is_random=True),
@@ -55,6 +56,11 @@ class Measurement(NamedTuple):
         import xarray as xr
 
         return xr.Dataset(self.variables, self.coordinates)
+
+
+def bin_coordinates(edges: np.ndarray) -> dict[str, Any]:
+    low, high = edges[:-1], edges[1:]
+    return {"r": (("r",), (low + high) / 2), "r_low": (("r",), low), "r_high": (("r",), high)}
 
 
 def load_measure(name: str) -> Callable[..., Measurement]:

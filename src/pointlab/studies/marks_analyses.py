@@ -12,7 +12,7 @@ from pointlab.marks.labels import cross_correlations
 from pointlab.marks.scalar import mark_correlations
 from pointlab.marks.vectors import vector_correlations
 from pointlab.pattern import Pattern
-from pointlab.tables.patterns import Catalogue
+from pointlab.tables.catalogue import Catalogue
 
 BINS, FIELD_SIMULATIONS, MOST_SHIFTS = 20, 199, 1000
 

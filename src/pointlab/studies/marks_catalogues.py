@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from pointlab.pattern import Pattern
 from pointlab.processes.depletion import deplete
-from pointlab.tables.patterns import Catalogue
+from pointlab.tables.catalogue import Catalogue
 from pointlab.windows import Ball, Box, Sphere
 
 HUBBLE_DISTANCE = 2997.92458  # c / H_0 in Mpc/h

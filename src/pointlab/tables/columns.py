@@ -1,6 +1,7 @@
 """The columns that a user names, from whichever reading of the file holds them."""
 
 import itertools
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -13,9 +14,11 @@ import numpy as np
 from pointlab import checks
 from pointlab.tables import TableError, numbers
 from pointlab.tables.recipes import Column
-from pointlab.tables.sources import Reading, Row, readings
+from pointlab.tables.sources import Reading, Row
 
 LOOK_AHEAD = 2000  # rows, among which the header must be
+MOST_ROWS = 50_000_000
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{2,8}[!?]|#N/?[AV]")
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Table:
     rows: np.ndarray  # their numbers in the file
     texts: dict[Column, list[str]]
     decimal: str | None  # as the user gave it
-    comments: int = 0  # lines among the rows
+    comments: Sequence[int] = ()  # their numbers, among the rows
 
     def keep(self, chosen: np.ndarray) -> "Table":
         texts = {column: list(itertools.compress(values, chosen)) for column, values in self.texts.items()}
@@ -70,10 +73,12 @@ class Layout(NamedTuple):
     has_row_names: bool
 
 
-def read_table(path: Path, wanted: Sequence[Column], numeric: Sequence[Column], decimal: str | None) -> Table:
+def read_table(
+    path: Path, readings: list[Reading], wanted: Sequence[Column], numeric: Sequence[Column], decimal: str | None
+) -> Table:
     """The `numeric` columns among the `wanted` ones tell rows of data from titles and headers."""
     samples = []
-    for reading in readings(path):
+    for reading in readings:
         sample: list[Row] = []
         try:
             sample.extend(itertools.islice(reading.rows(), LOOK_AHEAD))
@@ -158,20 +163,22 @@ def _layout(
 
 
 def _is_comment(fields: list[str]) -> bool:
-    return fields[0].lstrip().startswith("#") and not numbers.is_missing(fields[0])
+    return fields[0].lstrip().startswith("#") and not SPREADSHEET_ERROR.fullmatch(fields[0].strip())
 
 
 def _fill(path: Path, layout: Layout, decimal: str | None) -> Table:
     texts: dict[Column, list[str]] = {column: [] for column in layout.places}
-    targets, rows, comments = [(texts[column].append, place) for column, place in layout.places.items()], [], 0
+    targets, rows, comments = [(texts[column].append, place) for column, place in layout.places.items()], [], []
     first = [fields for _, fields in itertools.islice(layout.reading.rows(), layout.start, layout.start + 200)]
     ids_have_hashes = 2 * sum(_is_comment(fields) and len(fields) == layout.width > 1 for fields in first) > len(first)
     for number, fields in itertools.islice(layout.reading.rows(), layout.start, None):
         if "#" in fields[0] and not ids_have_hashes and _is_comment(fields):
-            comments += 1
+            comments.append(number)
             continue
         if len(fields) != layout.width:
             fields = _fitted(path, number, fields, layout)
+        if number > MOST_ROWS:
+            raise TableError(f"{path}: the limit is {MOST_ROWS:,} rows")
         rows.append(number)
         for append, place in targets:
             append(fields[place])

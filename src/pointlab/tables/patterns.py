@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,39 +13,32 @@ import numpy as np
 from pointlab import checks
 from pointlab.pattern import Pattern
 from pointlab.tables import TableError, numbers, recipes
+from pointlab.tables.catalogue import Catalogue, load_catalogue
 from pointlab.tables.columns import Table, read_table
 from pointlab.tables.recipes import Column, Filter, Mark
+from pointlab.tables.sources import readings, signature
 from pointlab.windows import Box, Window
 from pointlab.windows.base import PointOutside
 
 
-@dataclass
-class Catalogue:
-    """A pattern, and what its reader should know."""
-
-    pattern: Pattern
-    source: str
-    is_synthetic: bool = False
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
 def read_pattern(
     file: str | PathLike,
-    coords: Sequence[Column],
+    coords: Sequence[Column] | None = None,
     marks: Sequence[Column] | Mapping[str, Any] = (),
     window: Window | Mapping[str, Any] | None = None,
     *,
     where: Mapping[Column, Any] | None = None,
     scale: float = 1.0,
     decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Pattern:
-    """Read a text table, an .xlsx workbook or an .npy array. Columns are names, or numbers from 1.
+    """Read a text table, an .xlsx workbook, an .npy array, or a pattern.nc of our own, which needs no more.
+     Columns are names, or numbers from 1.
 
     `marks` lists columns, or maps each name to its kind or recipe. `where` keeps only some rows, and `scale` multiplies
     the coordinates. Without a `window`, it is the bounding box. A missing mark is NaN, or for a category empty text.
     """
-    catalogue = read_catalogue(file, coords, marks, window, where, scale, decimal)
+    catalogue = read_catalogue(file, coords, marks, window, where, scale, decimal, encoding)
     for warning in catalogue.warnings:
         warnings.warn(f"{file}: {warning}", stacklevel=2)
     return catalogue.pattern
@@ -53,15 +46,22 @@ def read_pattern(
 
 def read_catalogue(
     file: Any,
-    coords: Any,
+    coords: Any = None,
     marks: Any = (),
     window: Any = None,
     where: Any = None,
     scale: Any = 1.0,
     decimal: Any = None,
+    encoding: Any = None,
 ) -> Catalogue:
     if not isinstance(file, str | PathLike):
         raise ValueError(f"file must be a path, not {file!r:.60}")
+    if signature(Path(file)).startswith(b"\x89HDF"):
+        if where or scale != 1:
+            raise TableError(f"{file}: a stored pattern takes neither filters nor a scale")
+        return _stored(file, recipes.marks_of(marks), window)
+    if coords is None:
+        raise TableError(f"{file}: name the columns of its coordinates, such as x and y")
     axes, wanted, filters = (
         recipes.columns_of("coords", coords),
         recipes.marks_of(marks),
@@ -73,10 +73,11 @@ def read_catalogue(
         raise ValueError(f"{window} needs {window.dimension} coords, not {len(axes)}")
     columns = [*axes, *(column for mark in wanted for column in mark.columns), *(test.column for test in filters)]
     decimal = None if decimal is None else checks.choice("decimal", decimal, numbers.DECIMALS)
-    table = read_table(Path(file), list(dict.fromkeys(columns)), axes, decimal)
     alarms: list[str] = []
+    table = read_table(Path(file), readings(Path(file), encoding, alarms), list(dict.fromkeys(columns)), axes, decimal)
     notes = [f"{len(table.rows):,} rows were read"]
-    notes += [f"{table.comments:,} comment lines among them were skipped"] * bool(table.comments)
+    if table.comments:
+        alarms.append(f"{len(table.comments):,} lines that start with # are skipped, from row {table.comments[0]} on")
     for test in filters:
         table = table.keep(_passes(table, test))
         notes.append(f"{len(table.rows):,} pass the filter on {test.column!r}")
@@ -93,6 +94,15 @@ def read_catalogue(
         return Catalogue(Pattern(points, window, values, copy=False), Path(file).name, notes=notes, warnings=alarms)
     except PointOutside as error:
         raise TableError(f"{file}, row {table.rows[error.row]}: the point {error.fault}") from None
+
+
+def _stored(file: Any, marks: list[Mark], window: Any) -> Catalogue:
+    """With all its marks unless some are named, and in its own window unless another is given."""
+    catalogue = load_catalogue(file)
+    stored = catalogue.pattern
+    names = [checks.choice(f"{file}: a mark", mark.name, stored.marks) for mark in marks] or stored.marks
+    window = stored.window if window is None else recipes.window_of(window)
+    return replace(catalogue, pattern=Pattern(stored.points, window, {name: stored.marks[name] for name in names}))
 
 
 def _passes(table: Table, test: Filter) -> np.ndarray:
@@ -113,6 +123,8 @@ def _values(table: Table, mark: Mark, dimension: int, alarms: list[str]) -> np.n
     present = [text for text in table.texts[mark.columns[0]][:10_000] if not numbers.is_missing(text)]
     if mark.kind == "scalar" or (mark.kind is None and 2 * sum(map(numbers.is_number, present)) > len(present)):
         return table.numbers(mark.columns[0], "; if these are labels, make the mark a category") * mark.scale
+    if mark.kind is None and 2 * sum(text.lstrip(" +-<>~")[:1].isdigit() for text in present) > len(present):
+        alarms.append(f"{mark.name} is read as labels, since values such as {present[0]!r:.40} are not plain numbers")
     return _labels(table.texts[mark.columns[0]], mark, alarms)
 
 

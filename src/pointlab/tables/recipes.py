@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pointlab import checks
-from pointlab.windows import Ball, Box, Sphere, Window
+from pointlab.windows import Ball, Box, Polygon, Sphere, Window
 
 Column = str | int  # a name, or a number from 1
 KINDS = ("scalar", "category", "vector")
@@ -94,15 +94,18 @@ def columns_of(what: str, given: Any) -> tuple[Column, ...]:
 
 
 def window_of(given: Any) -> Window:
-    """From {box: [[low, high], ...], periodic: false}, {ball: {centre: [...], radius: r}} or {sphere: r}."""
+    """From {box: [[low, high], ...], periodic: false}, {ball: {centre: [...], radius: r}}, {sphere: r} or
+    {polygon: a file, WKT or GeoJSON}."""
     if isinstance(given, Window):
         return given
-    keys = _mapping("the window", given, ("box", "periodic", "ball", "sphere"))
+    keys = _mapping("the window", given, ("box", "periodic", "ball", "sphere", "polygon"))
     shapes = [key for key in keys if key != "periodic"]
     if len(shapes) != 1 or (keys.get("periodic") and shapes != ["box"]):
         raise ValueError(
-            f"the window must be one box, ball or sphere, and only a box can be periodic; got {list(keys)}"
+            f"the window must be one box, ball, sphere or polygon, and only a box can be periodic; got {list(keys)}"
         )
+    if "polygon" in keys:
+        return Polygon(keys["polygon"])
     if "sphere" in keys:
         return Sphere(checks.spelled(keys["sphere"]))
     if "ball" in keys:

@@ -23,6 +23,7 @@ class Reading(NamedTuple):
     is_spaced: bool = False  # an empty field then leaves no trace
 
 
+LARGEST_FILE = 4e9  # bytes
 SPACES = " "  # as a separator: any run of spaces and tabs
 END = "\ufffe"  # a line after the last; it is no character of any text
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -34,19 +35,34 @@ MARKS = {
 }
 
 
-def readings(path: Path) -> list[Reading]:
+def signature(path: Path) -> bytes:
     try:
+        if path.stat().st_size > LARGEST_FILE:
+            raise TableError(f"{path}: the limit is {LARGEST_FILE / 1e9:g} GB; keep only the columns that you need")
         with path.open("rb") as file:
-            start = file.read(8)
+            return file.read(8)
     except OSError as error:
         raise TableError(f"{path}: {error.strerror}") from None
+
+
+def readings(path: Path, encoding: str | None, alarms: list[str]) -> list[Reading]:
+    start = signature(path)
     if start.startswith(b"\x93NUMPY"):
         return [Reading(partial(_array_rows, path))]
     if start.startswith(b"PK\x03\x04"):
         return _sheets(path)
     if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1", b"\x89")):
         raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save or unpack it as one")
-    text = decode(path.read_bytes())
+    try:
+        text, is_guess = (
+            decode(path.read_bytes()) if encoding is None else (path.read_text(encoding).lstrip("\ufeff"), False)
+        )
+    except (LookupError, UnicodeError) as error:
+        raise TableError(f"{path}: it cannot be read with the encoding {encoding!r}: {error}") from None
+    if is_guess:
+        alarms.append(
+            "the file is not Unicode, and is read as Windows-1252; if its labels look wrong, set the encoding"
+        )
     if "\0" in text:
         raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save it as one")
     if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE):
@@ -54,18 +70,21 @@ def readings(path: Path) -> list[Reading]:
     return [Reading(partial(_text_rows, path, text, separator), separator == SPACES) for separator in SEPARATORS]
 
 
-def decode(data: bytes) -> str:
-    """By the byte-order mark; else as UTF-16 if every other byte is zero, UTF-8 if it can be, or Windows-1252."""
+def decode(data: bytes) -> tuple[str, bool]:
+    """As Unicode if it can be: by its byte-order mark, as UTF-16 if every other byte is zero, or as UTF-8.
+
+    Else as Windows-1252. Also returns whether that guess was needed.
+    """
     for mark, encoding in MARKS.items():
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return data.decode(encoding, "replace"), False
     for encoding, high_bytes in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[0:400:2])):
         if 2 * high_bytes.count(0) > len(high_bytes):
-            return data.decode(encoding, "replace")
+            return data.decode(encoding, "replace"), False
     try:
-        return data.decode("utf-8").lstrip("\ufeff").rstrip("\x1a")
+        return data.decode("utf-8").lstrip("\ufeff").rstrip("\x1a"), False
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode("cp1252", "replace"), True
 
 
 def _text_rows(path: Path, text: str, separator: str) -> Iterator[Row]:

@@ -2,6 +2,7 @@
 
 from pointlab.windows.base import Window
 from pointlab.windows.box import Box
+from pointlab.windows.polygon import Polygon
 from pointlab.windows.round import Ball, Sphere
 
-__all__ = ["Ball", "Box", "Sphere", "Window"]
+__all__ = ["Ball", "Box", "Polygon", "Sphere", "Window"]

@@ -1,9 +1,12 @@
 """What every window can do."""
 
 import abc
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from pointlab import theory
 
 if TYPE_CHECKING:
     from pointlab.windows.box import Box
@@ -51,6 +54,10 @@ class Window(abc.ABC):
         """Each point's distance to the boundary; infinite if there is none."""
 
     @abc.abstractmethod
+    def chance_within(self, r: np.ndarray) -> np.ndarray:
+        """That two uniform points lie within r of each other. It corrects pair counts for the boundary."""
+
+    @abc.abstractmethod
     def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
         """Uniform points of the window from uniform points of the unit cube. There may be fewer."""
 
@@ -72,6 +79,23 @@ class Window(abc.ABC):
         """The inverse of `chord`."""
         return chord
 
+    def ball_volume(self, r: np.ndarray) -> np.ndarray:
+        """Of a ball that the boundary does not cut."""
+        return theory.ball_volume(self.dimension) * r**self.dimension
+
+    def ball_radius(self, volume: np.ndarray) -> np.ndarray:
+        return (volume / theory.ball_volume(self.dimension)) ** (1 / self.dimension)
+
+    def uniform_within(self, rng: np.random.Generator, count: int, margin: float) -> np.ndarray:
+        """Uniform points that lie at least `margin` from the boundary."""
+        points = np.empty((0, self.dimension))
+        for _ in range(200):
+            trials = self.uniform(rng, max(count, 2000))
+            points = np.vstack([points, trials[self.clearance(trials) >= margin]])
+            if len(points) >= count:
+                return points[:count]
+        raise ValueError(f"a ball of radius {margin:g} fits in too few places of {self}")
+
     def uniform(self, rng: np.random.Generator, count: int) -> np.ndarray:
         points = np.empty((0, self.dimension))
         while len(points) < count:
@@ -87,6 +111,13 @@ class Window(abc.ABC):
             shares = (0.5 + np.outer(used + np.arange(count), ratio ** -np.arange(1.0, self.dimension + 1))) % 1
             points, used = np.vstack([points, self.from_unit_cube(shares)]), used + count
         return points[:count]
+
+    def _integrated(self, r: np.ndarray, staying: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """`chance_within`, from the share of the steps of each length that stay in the window."""
+        nodes, weights = np.polynomial.legendre.leggauss(24)
+        shares = (1 + nodes) / 2
+        mean = staying(r[:, None] * shares) @ (weights / 2 * self.dimension * shares ** (self.dimension - 1))
+        return mean * self.ball_volume(r) / self.volume
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Window) and self.describe() == other.describe()

@@ -1,5 +1,7 @@
 """The box, open or periodic."""
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -84,6 +86,19 @@ class Box(Window):
         if self.periodic:
             return np.full(len(points), np.inf)
         return np.minimum(points - self.lower, self.upper - points).min(axis=1)
+
+    def chance_within(self, r: np.ndarray) -> np.ndarray:
+        """In an open box it is the integral of prod(1 - |x_k| / side_k) over a ball."""
+        d, total = self.dimension, np.zeros(len(r))
+        for cut in range(1 if self.periodic else d + 1):
+            moment = math.pi ** ((d - cut) / 2) / math.gamma((d + cut) / 2 + 1)  # of |x_1 ... x_cut| over the unit ball
+            for axes in itertools.combinations(self.sides, cut):
+                total += moment * np.prod([-r / side for side in axes], axis=0)
+        return total * np.prod([r / side for side in self.sides], axis=0)
+
+    def uniform_within(self, rng: np.random.Generator, count: int, margin: float) -> np.ndarray:
+        margin = 0 if self.periodic else margin
+        return self.lower + margin + rng.random((count, self.dimension)) * (self.sides - 2 * margin)
 
     def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
         return np.minimum(self.lower + shares * self.sides, self.upper)

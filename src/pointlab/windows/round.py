@@ -49,6 +49,17 @@ class Ball(Window):
     def clearance(self, points: np.ndarray) -> np.ndarray:
         return (self.radius - np.linalg.norm(points - self.centre, axis=1)).clip(min=0)
 
+    def chance_within(self, r: np.ndarray) -> np.ndarray:
+        from scipy.special import betainc
+
+        def lens(lengths: np.ndarray) -> np.ndarray:
+            return betainc((self.dimension + 1) / 2, 0.5, (1 - (lengths / (2 * self.radius)) ** 2).clip(min=0))
+
+        return self._integrated(r, lens)
+
+    def uniform_within(self, rng: np.random.Generator, count: int, margin: float) -> np.ndarray:
+        return self.centre + (self.uniform(rng, count) - self.centre) * (1 - margin / self.radius)
+
     def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
         steps = 2 * shares - 1
         return self.centre + self.radius * steps[np.linalg.norm(steps, axis=1) <= 1]
@@ -117,6 +128,15 @@ class Sphere(Window):
 
     def clearance(self, points: np.ndarray) -> np.ndarray:
         return np.full(len(points), np.inf)
+
+    def ball_volume(self, r: np.ndarray) -> np.ndarray:
+        return math.pi * self.chord(np.minimum(r, self.inradius)) ** 2
+
+    def ball_radius(self, volume: np.ndarray) -> np.ndarray:
+        return self.arc(np.sqrt(volume / math.pi))
+
+    def chance_within(self, r: np.ndarray) -> np.ndarray:
+        return self.ball_volume(r) / self.volume
 
     def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
         return np.column_stack([360 * shares[:, 0], np.degrees(np.arcsin(2 * shares[:, 1] - 1))])

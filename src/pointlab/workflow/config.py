@@ -9,7 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, cr
 from pointlab import checks
 from pointlab.processes.catalogue import PROCESSES
 from pointlab.studies import marks, matching, percolation
+from pointlab.survey import plan
 from pointlab.tables import recipes
+from pointlab.windows.polygon import is_geometry_text
 from pointlab.workflow.fields import (
     Ascending,
     ByScale,
@@ -22,6 +24,7 @@ from pointlab.workflow.fields import (
     Sizes,
     absent,
     at_least,
+    at_most,
     grid_values,
     no_less_than,
     one_of,
@@ -118,19 +121,43 @@ MatchingConfig = create_model("MatchingConfig", __base__=Section, **_matching_fi
 
 def _checked_by(parse: Callable[[Any], object]) -> AfterValidator:
     """The library parses these itself, and so the value stays as it is."""
-    return AfterValidator(lambda value: (parse(value), value)[1])
+    return AfterValidator(lambda value: (value is None or parse(value), value)[1])
 
 
 class PatternConfig(Section):
     """The arguments of `read_pattern`."""
 
     file: str
-    coords: Annotated[Any, _checked_by(partial(recipes.columns_of, "this"))]
+    coords: Annotated[Any, _checked_by(partial(recipes.columns_of, "this"))] = None
     marks: Annotated[Any, _checked_by(recipes.marks_of)] = ()
     window: Annotated[Any, _checked_by(recipes.window_of)] = None
     where: Annotated[Any, _checked_by(recipes.filters_of)] = None
     scale: Positive = 1.0
     decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(include=set(PatternConfig.model_fields))
+
+    def files(self) -> list[str]:
+        """The table, and any file that holds its window."""
+        outline = (self.window or {}).get("polygon")
+        return [self.file, *([outline] if isinstance(outline, str) and not is_geometry_text(outline) else [])]
+
+
+class SurveyConfig(PatternConfig):
+    """An entry of `patterns`."""
+
+    radii: Annotated[Values, at_most(plan.MOST_BINS)] | None = None
+    edges: Annotated[Values, at_most(plan.MOST_BINS + 1)] | None = None
+    simulations: Annotated[int, whole(19, plan.MOST_SIMULATIONS)] | None = None
+
+    def options(self) -> dict[str, Any]:
+        options = self.model_dump(exclude=set(PatternConfig.model_fields))
+        return options | {"radii": options["radii"] and [radius for radius in options["radii"] if radius > 0]}
+
+    def record(self) -> dict[str, Any]:
+        return self.reading() | self.options()
 
 
 def _unless_built_in(value: Any) -> Any:
@@ -167,6 +194,9 @@ class SweepConfig(MeasuredConfig):
     parameters: dict[Distribution, Parameters] = Field(default_factory=dict)
 
 
+PatternName = Annotated[str, BeforeValidator(lambda name: plan.check_name(str(name)))]
+
+
 class Config(Section):
     scale: Literal["smoke", "default", "paper"]
     seed: Annotated[int, whole(0, 2**63 - 1)]
@@ -177,3 +207,4 @@ class Config(Section):
     matching: MatchingConfig  # type: ignore[valid-type]
     marks: MarksConfig  # type: ignore[valid-type]
     sweep: SweepConfig
+    patterns: Annotated[dict[PatternName, SurveyConfig], BeforeValidator(lambda value: value or {})] = Field({})

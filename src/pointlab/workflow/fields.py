@@ -117,7 +117,16 @@ def grid_values(grid: list[Steps]) -> list[float]:
 def at_least(count: int) -> AfterValidator:
     def check(grid: list[Steps]) -> list[Steps]:
         if len(grid_values(grid)) < count:
-            raise ValueError(f"the fits interpolate between at least {count} values; add more")
+            raise ValueError(f"this needs at least {count} values; add more")
+        return grid
+
+    return AfterValidator(check)
+
+
+def at_most(count: int) -> AfterValidator:
+    def check(grid: list[Steps]) -> list[Steps]:
+        if len(grid_values(grid)) > count:
+            raise ValueError(f"this has {len(grid_values(grid)):,} values, and the limit is {count}")
         return grid
 
     return AfterValidator(check)

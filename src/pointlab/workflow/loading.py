@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.constructor import DuplicateKeyError
 
 from pointlab import checks
-from pointlab.workflow.config import Config
+from pointlab.workflow.config import Config, SurveyConfig
 from pointlab.workflow.grid import Series
 from pointlab.workflow.planning import expand_grid
 
@@ -25,7 +25,7 @@ class ConfigError(ValueError):
 def load_config(merged: Mapping[str, Any], files: Iterable[str | Path] = ()) -> tuple[Config, dict[str, Series]]:
     """The config that Snakemake has `merged` from these files and the command line, and its grid."""
     for file in files:
-        _refuse_repeated_keys(Path(file))
+        check_yaml(Path(file), Path(file).read_text(encoding="utf-8-sig"))
     try:
         config = Config.model_validate(dict(merged), context={"scale": merged.get("scale")})
         return config, expand_grid(config)
@@ -35,13 +35,25 @@ def load_config(merged: Mapping[str, Any], files: Iterable[str | Path] = ()) -> 
         raise ConfigError(str(error)) from None
 
 
-def _refuse_repeated_keys(file: Path) -> None:
-    """Snakemake would keep the last in silence."""
+def load_pattern_config(entry: Mapping[str, Any]) -> SurveyConfig:
     try:
-        YAML(typ="safe").load(file)
+        return SurveyConfig.model_validate(dict(entry))
+    except ValidationError as error:
+        raise ValueError("; ".join(map(_describe, error.errors()[:MOST_FAULTS]))) from None
+
+
+def check_yaml(file: Path, text: str) -> None:
+    """Of a repeated key, Snakemake would keep the last in silence."""
+    try:
+        content = YAML(typ="safe").load(text)
     except DuplicateKeyError as error:
         repeat = str(error.problem).split(" with value")[0]
         raise ConfigError(f"{file}, line {error.problem_mark.line + 1}: {repeat}; keep one of the two") from None
+    except YAMLError as error:
+        line = f", line {mark.line + 1}" if (mark := getattr(error, "problem_mark", None)) else ""
+        raise ConfigError(f"{file}{line}: this is not YAML: {getattr(error, 'problem', error)}") from None
+    if not isinstance(content, dict):
+        raise ConfigError(f"{file}: this must hold keys and their values, such as scale: smoke")
 
 
 def _describe(fault: Any) -> str:

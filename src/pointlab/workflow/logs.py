@@ -15,12 +15,23 @@ def warn(message: str) -> None:
 
 
 @contextlib.contextmanager
-def logged(path: str) -> Iterator[None]:
-    """Send the block's output, warnings and any traceback to the log. A failure still reaches the terminal."""
-    with Path(path).open("w") as log, contextlib.redirect_stdout(log), contextlib.redirect_stderr(log):
+def logged(path: str, faults: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Send the block's output, warnings and any traceback to the log. A failure still reaches the terminal.
+
+    The `faults` are the user's, and end the job with their message alone.
+    """
+    with (
+        Path(path).open("w", encoding="utf-8") as log,
+        contextlib.redirect_stdout(log),
+        contextlib.redirect_stderr(log),
+    ):
         start = time.perf_counter()
         try:
             yield
+        except faults as fault:
+            for stream in (sys.stderr, sys.__stderr__):
+                print(f"Error: {fault}", file=stream)
+            raise SystemExit(1) from None
         except Exception:
             traceback.print_exc()
             raise

@@ -13,11 +13,16 @@ from pointlab.matching.matched import MatchedPattern
 from pointlab.measures import MEASURES, PARTNERS, Measurement, load_measure
 from pointlab.pattern import Pattern
 from pointlab.processes.cell import Cell
+from pointlab.survey.plan import Observed
 from pointlab.workflow.batches import block_edges
 
 
 def measure_batch(
-    patterns: Iterable[Pattern], cell: Cell, seed: int, batch: range, measures: Mapping[str, Mapping[str, Any]]
+    patterns: Iterable[Pattern],
+    cell: Cell | Observed,
+    seed: int,
+    batch: range,
+    measures: Mapping[str, Mapping[str, Any]],
 ) -> dict[str, Measurement]:
     """Each of the `measures`, which map names to settings, on each pattern in turn."""
     tallies = {name: Tally(cell.N, batch) for name in measures}
@@ -28,11 +33,13 @@ def measure_batch(
 
 
 def _measure(
-    pattern: Pattern, cell: Cell, seed: int, index: int, name: str, partners: bool = False, **settings: Any
+    pattern: Pattern, cell: Cell | Observed, seed: int, index: int, key: str, partners: bool = False, **settings: Any
 ) -> Measurement:
+    name = key.partition(".")[0]  # one measure may run with several settings
+
     def of(points: Pattern) -> Measurement:
         # The partners get the same stream, and so the same windows.
-        generator = [cell.stream(seed, index, f" {name}")] if MEASURES[name].is_random else []
+        generator = [cell.stream(seed, index, f" {key}")] if MEASURES[name].is_random else []
         return load_measure(name)(points, *generator, **settings)
 
     result = of(pattern)

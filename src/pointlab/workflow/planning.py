@@ -64,7 +64,7 @@ def _check_catalogue(catalogue: PatternConfig | None, application: marks.Applica
     for name, kind in application.marks.items():
         if kinds.get(name, "missing") != kind:
             raise ValueError(f"its figures need a mark called {name}, such as {name}: {{kind: {kind}, column: ...}}")
-    if len(recipes.columns_of("coords", catalogue.coords)) not in application.dimensions:
+    if catalogue.coords and len(recipes.columns_of("coords", catalogue.coords)) not in application.dimensions:
         raise ValueError(f"its figures need {' or '.join(map(str, application.dimensions))} coords")
 
 

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 
 from pointlab.files import provenance, read_result
 from pointlab.plotting import PALETTE, as_text
-from pointlab.tables.patterns import Catalogue
-from pointlab.tables.stored import load_catalogue
+from pointlab.tables.catalogue import Catalogue, load_catalogue
 
 
 def of_catalogue(page: Figure, inputs: Any) -> tuple[Catalogue, str]:

@@ -22,7 +22,7 @@ def discs(panel: Axes, centres: np.ndarray, radii: np.ndarray, colours: object) 
     panel.autoscale_view()
 
 
-with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, height=3.9) as (page, (left, right)):
+with logged(snakemake.log[0]), figure(snakemake.output, 1, 2, 3.6, widths=(1.2, 1)) as (page, (left, right)):
     catalogue, unit = captions.of_catalogue(page, snakemake.input)
     pattern = catalogue.pattern.subset(np.isfinite(catalogue.pattern.marks["radius"]))
     points, radii = np.pad(pattern.points, [(0, 0), (0, 3 - pattern.dimension)]), pattern.marks["radius"]

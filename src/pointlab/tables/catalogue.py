@@ -1,7 +1,8 @@
-"""A catalogue in our own netCDF form."""
+"""A pattern with its story, and our own netCDF form of it."""
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,18 @@ import numpy as np
 from pointlab.files import read_result, write_result
 from pointlab.measures import Measurement
 from pointlab.pattern import Pattern
-from pointlab.tables.patterns import Catalogue
 from pointlab.tables.recipes import window_of
+
+
+@dataclass
+class Catalogue:
+    """A pattern, and what its reader should know."""
+
+    pattern: Pattern
+    source: str
+    is_synthetic: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def write_catalogue(path: str | Path, catalogue: Catalogue, seed: int, parameters: Mapping[str, Any]) -> None:
@@ -26,9 +37,12 @@ def write_catalogue(path: str | Path, catalogue: Catalogue, seed: int, parameter
 
 
 def load_catalogue(path: str | Path) -> Catalogue:
-    stored = read_result(path)
+    try:
+        stored = read_result(path)
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read as netCDF: {error.strerror}") from None
     if "about" not in stored or "points" not in stored:
         raise ValueError(f"{path} is a result of pointlab, but holds no pattern")
     about = json.loads(stored.about.item())
-    marks = {name: np.asarray(stored[f"mark_{number}"]) for number, name in enumerate(about.pop("marks"))}
+    marks = {name: np.array(stored[f"mark_{number}"].values.tolist()) for number, name in enumerate(about.pop("marks"))}
     return Catalogue(Pattern(stored.points.values, window_of(about.pop("window")), marks), **about)

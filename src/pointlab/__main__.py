@@ -1,0 +1,5 @@
+import sys
+
+from pointlab.cli import main
+
+sys.exit(main())
