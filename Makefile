@@ -3,17 +3,28 @@
 PYTHON ?= python3
 CORES ?= all
 ARGS ?=
+WITH ?=
 
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN := .venv/bin
 
-.PHONY: study test lint benchmark lock
+.PHONY: study test test-slurm test-install lint benchmark lock
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
 
 test: .venv/installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# Run it where sbatch works, or set WITH to a command that starts a Slurm round its arguments. The plugins get a folder
+# of their own, since with them every start of Snakemake would look for a Slurm.
+test-slurm: .venv/installed
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target .venv/cluster snakemake-executor-plugin-cluster-generic \
+		snakemake-executor-plugin-slurm snakemake-executor-plugin-slurm-jobstep
+	PYTHONPATH=$(CURDIR)/.venv/cluster $(WITH) $(BIN)/pytest -m slurm $(ARGS)
+
+test-install: .venv/installed
+	$(BIN)/pytest -m install $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -30,6 +41,7 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/percolation_scaling.py
 	$(BIN)/python benchmarks/matching_speed.py
 	$(BIN)/python benchmarks/marks_speed.py
+	$(BIN)/python benchmarks/verdicts.py
 
 lock: .venv/installed
 	$(BIN)/python -m pip install --quiet uv

@@ -7,6 +7,7 @@ configfile: f"{workflow.basedir}/config.yaml"
 
 
 include: "rules/common.smk"
+include: "rules/resources.smk"
 include: "rules/percolation.smk"
 include: "rules/matching.smk"
 include: "rules/marks.smk"
@@ -21,6 +22,7 @@ rule all:
     default_target: True
     input:
         [OUTPUTS[study] for study in OUTPUTS],
+        REPORT,
 
 
 rule percolation:

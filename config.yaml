@@ -3,7 +3,8 @@
 scale: default # smoke: a quick check. default: minutes on two cores. paper: the papers' sizes, for a cluster
 seed: 1
 resamples: 300 # bootstrap replicas behind each error bar
-batch_coordinates: 1e8 # numbers in a job's pattern file, at 8 bytes each; results do not depend on it
+# The numbers in a job's pattern file, at 8 bytes each. Results do not depend on it.
+batch_coordinates: {smoke: 1e8, default: 1e8, paper: 4e8}
 
 # Each series is one process at several sizes N.
 #   r, sizes_at    radii of the curves and of the cluster-size distributions, in mean nearest-neighbour

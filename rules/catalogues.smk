@@ -10,8 +10,13 @@ rule import_catalogue:
         "results/logs/import_catalogue/{application}.log",
     wildcard_constraints:
         application="|".join(APPLICATIONS),
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(catalogue_cost),
     params:
         recipe=catalogue_recipe,
         seed=CONFIG.seed,
@@ -30,8 +35,13 @@ rule analyse_catalogue:
     wildcard_constraints:
         application="|".join(APPLICATIONS),
         mark="|".join(sorted({mark for needs in APPLICATIONS.values() for mark in needs.marks})),
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(catalogue_cost),
     params:
         settings=lambda wildcards: application(wildcards).model_dump(include={"edges", "shuffles"}),
         code=code("analyse_catalogue.py"),

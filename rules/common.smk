@@ -1,4 +1,5 @@
 import functools
+import json
 import re
 import sys
 import zlib
@@ -24,6 +25,7 @@ ENVIRONMENT = "../envs/pointlab.yaml"
 SIMULATED = "results/simulated/{series}/{cell}/{start}-{stop}.patterns"
 IMPORTED = "results/datasets/{series}.nc"
 OBSERVED = {f"pattern_{plan.slug(name)}_{zlib.crc32(name.encode()):08x}": name for name in CONFIG.patterns}
+REPORT = "results/report.html"
 SCORECARD = "results/scorecard.csv"
 SCORES = f"results/scores/{CONFIG.scale}-seed{CONFIG.seed}/{{study}}.csv"
 
@@ -132,6 +134,8 @@ def entry(registry, study, name):
 def scores(wildcards):
     """Those of all studies, unless the run names some: then of those, and of others done with this seed and scale."""
     targets = set(workflow.dag_settings.targets)
-    is_partial = targets & set(SCORED) and "all" not in targets and not any(t.endswith(SCORECARD) for t in targets)
+    is_partial = (
+        targets & set(SCORED) and "all" not in targets and not any(t.endswith((SCORECARD, REPORT)) for t in targets)
+    )
     files = {study: SCORES.format(study=study) for study in SCORED}
     return [file for study, file in files.items() if not is_partial or study in targets or Path(file).exists()]

@@ -6,8 +6,13 @@ rule take_snapshot:
         "results/datasets/{study}_snapshot_{name}.nc",
     log:
         "results/logs/take_snapshot/{study}/{name}.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(snapshot_cost),
     params:
         snapshot=snapshot,
         seed=CONFIG.seed,
@@ -23,8 +28,13 @@ rule draw_figure:
         png="results/figures/{study}/fig{label}.png",
     log:
         "results/logs/draw_figure/{study}/{label}.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     params:
         script=figure_script,
         code=lambda wildcards: code(figure_script(wildcards), "studies/published.toml"),
@@ -39,8 +49,13 @@ rule draw_animation:
         ANIMATION,
     log:
         "results/logs/draw_animation.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     params:
         code=code("figures/matching/animation.py"),
     script:
@@ -54,8 +69,13 @@ rule write_table_1:
         **TABLE_1,
     log:
         "results/logs/write_table_1.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     params:
         code=code("write_table_1.py", "studies/published.toml"),
     script:
@@ -69,8 +89,13 @@ rule write_sweep_table:
         SWEEP_TABLE,
     log:
         "results/logs/write_sweep_table.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     params:
         code=code("write_sweep_table.py"),
     script:
@@ -84,8 +109,13 @@ rule score_study:
         SCORES,
     log:
         "results/logs/score_study/{study}.log",
+    group:
+        "drawing"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     params:
         code=lambda wildcards: code("score_study.py", f"studies/{wildcards.study}_results.py", "studies/published.toml"),
     script:
@@ -103,5 +133,31 @@ rule write_scorecard:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
     script:
         "../workflow_scripts/write_scorecard.py"
+
+
+rule write_report:
+    input:
+        scorecard=SCORECARD,
+        figures=[file for study in FIGURES for file in figure_files(study) if file.endswith(".png")],
+        files=[*TABLE_1.values(), ANIMATION, SWEEP_TABLE],
+    output:
+        REPORT,
+    log:
+        "results/logs/write_report.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(),
+    params:
+        config=json.loads(json.dumps(config)),
+        scale=CONFIG.scale,
+        seed=CONFIG.seed,
+        code=code("write_report.py", "studies/report.toml", "studies/published.toml", "templates/page.html"),
+    script:
+        "../workflow_scripts/write_report.py"

@@ -14,6 +14,9 @@ rule import_pattern:
         series="|".join(map(re.escape, OBSERVED)) or "(?!)",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(survey_cost),
     params:
         recipe=lambda wildcards: CONFIG.patterns[OBSERVED[wildcards.series]].reading(),
         seed=CONFIG.seed,
@@ -25,7 +28,9 @@ rule import_pattern:
 rule report_pattern:
     input:
         pattern=lambda wildcards: IMPORTED.format(series=series_of_pattern(wildcards)),
-        measures=lambda wildcards: MEASURE_FILE.format(series=series_of_pattern(wildcards), cell="observed", start=0, stop=1),
+        measures=lambda wildcards: MEASURE_FILE.format(
+            series=series_of_pattern(wildcards), cell="observed", start=0, stop=1
+        ),
     output:
         "results/patterns/{name}/report.html",
     log:
@@ -34,6 +39,9 @@ rule report_pattern:
         name="|".join(map(re.escape, CONFIG.patterns)) or "(?!)",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(report_cost),
     params:
         recipe=lambda wildcards: CONFIG.patterns[wildcards.name].record(),
         code=code("report_pattern.py", "templates/page.html"),

@@ -10,6 +10,9 @@ rule simulate_batch:
         "batch"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(simulation_cost),
     params:
         simulation=simulation,
     script:
@@ -29,6 +32,9 @@ rule measure_batch:
         "batch"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(measurement_cost),
     params:
         # The pattern file is gone by the next run, so this job has to notice a new seed or sampler itself.
         simulation=simulation,
@@ -44,8 +50,13 @@ rule collect_series:
         "results/datasets/{dataset}.nc",
     log:
         "results/logs/collect_series/{dataset}.log",
+    group:
+        "fit"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(table_cost),
     params:
         table=lambda wildcards: table(wildcards).as_plain(),
         seed=CONFIG.seed,
@@ -61,8 +72,13 @@ rule fit_series:
         "results/datasets/{dataset}_fit.nc",
     log:
         "results/logs/fit_series/{dataset}.log",
+    group:
+        "fit"
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(table_cost),
     params:
         fit=fit,
     script:

@@ -3,8 +3,6 @@
 import csv
 import re
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
@@ -12,6 +10,8 @@ import pytest
 import xarray as xr
 from matplotlib.image import imread
 from PIL import Image, ImageSequence
+
+from running import jobs, snakemake
 
 pytestmark = pytest.mark.workflow
 
@@ -22,19 +22,6 @@ LABELS = {
     "sweep": ["_percolation", "_scattering", "_number_variance", "_alignment"],
 }
 FIT = "results/datasets/percolation_open_d2_fit.nc"
-
-
-def snakemake(root, folder, *arguments, config="", check=True):
-    (folder / "mine.yaml").write_text(f"scale: smoke\n{config}\n")
-    command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", root / "Snakefile"]
-    command += ["--cores", "2", "--configfile", "mine.yaml"]
-    run = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    assert (run.returncode == 0) == check, run.stdout[-3000:]
-    return run.stdout
-
-
-def jobs(output):
-    return sorted(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE))
 
 
 @pytest.fixture(scope="module")
@@ -100,10 +87,30 @@ def test_more_realisations_compute_only_what_is_new(root, finished, tmp_path):
     xr.testing.assert_identical(xr.load_dataset(finished / FIT), xr.load_dataset(tmp_path / FIT))
 
 
+def test_one_more_size_computes_only_that_size(root, finished):
+    output = snakemake(root, finished, FIT, config="percolation: {open_d2: {smoke: {N: [250, 500, 1000, 2000]}}}")
+    assert jobs(output) == ["collect_series", "fit_series", "measure_batch", "simulate_batch"]
+    assert xr.load_dataset(finished / FIT).N.values.tolist() == [250, 500, 1000, 2000]
+
+
 def test_one_figure_needs_only_its_own_jobs_and_copes_with_one_size(root, tmp_path):
     output = snakemake(root, tmp_path, "results/figures/percolation/fig3.pdf", config="N: 1e3")
     expected = ["collect_series", "draw_figure", "fit_series", "measure_batch", "simulate_batch"]
     assert jobs(output) == [*expected, "take_snapshot"]
+
+
+def test_the_report_holds_every_row_and_figure_and_needs_no_network(smoke):
+    page, scorecard = (
+        (smoke / "results/report.html").read_text(encoding="utf-8"),
+        pd.read_csv(smoke / "results/scorecard.csv"),
+    )
+    assert page.count('<img src="data:image/png') == sum(map(len, LABELS.values()))
+    assert len(set(re.findall(r"<figcaption>(.{20,})</figcaption>", page))) == sum(map(len, LABELS.values()))
+    assert all(f"<td>{name.partition('.')[2]}</td>" in page for name in scorecard.id)
+    assert page.count("The likely cause") == (scorecard.verdict == "differs").sum()
+    assert all((smoke / "results" / link).exists() for link in re.findall(r'<a href="([^#][^"]*)"', page))
+    assert "scale: smoke" in page
+    assert np.__version__ in page
 
 
 def test_the_animation_moves(smoke):

@@ -30,6 +30,9 @@ def whole_file(path: str | Path) -> Iterator[Path]:
     scratch = path.with_name(f".{path.name}.partial")
     try:
         yield scratch
+        if path.suffix != ".patterns":  # a result must outlast a crash of the machine; scratch files need not
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
@@ -116,7 +119,7 @@ def _new_file(path: str | Path) -> Iterator[Any]:
 
 def _fill(group: Any, result: Measurement, seed: int, parameters: Mapping[str, Any]) -> None:
     group.setncatts({"format_version": FORMAT_VERSION, "seed": seed})
-    group.setncatts({"parameters": json.dumps(parameters), "versions": _versions()})
+    group.setncatts({"parameters": json.dumps(parameters), "versions": package_versions()})
     group.coordinates = " ".join(result.coordinates)
     for name, (dimensions, values) in (result.coordinates | result.variables).items():
         array = np.asarray(values)
@@ -131,7 +134,8 @@ def _fill(group: Any, result: Measurement, seed: int, parameters: Mapping[str, A
 
 
 @functools.cache
-def _versions() -> str:
+def package_versions() -> str:
+    """As JSON."""
     return json.dumps({name: metadata.version(name) for name in RECORDED_PACKAGES})
 
 

@@ -56,22 +56,23 @@ def figure(
     width: float = PAGE_WIDTH,
     widths: Sequence[float] | None = None,
 ) -> Iterator[tuple[Figure, np.ndarray]]:
-    """A grid of panels, which are then lettered and saved to `outputs.pdf` and `outputs.png`."""
+    """A grid of panels, which are then lettered and saved to `outputs.png` and any `outputs.pdf`."""
     with mpl.rc_context(STYLE):
         page = Figure((width, height), layout="constrained")
         panels = page.subplots(rows, columns, squeeze=False, width_ratios=widths)
         yield page, panels.squeeze()
         used = [panel for panel in panels.flat if panel.axison or panel.get_title("left")]
         for letter, panel in zip(string.ascii_lowercase, used if len(used) > 1 else (), strict=False):
-            panel.set_title(rf"$\mathbf{{({letter})}}$  {panel.get_title('left')}")
+            panel.set_title(f"({letter})  {panel.get_title('left')}")
         for panel in used:
             for axes in (panel, *panel.child_axes):
                 _mark_if_empty(axes)
         with whole_file(outputs.png) as scratch:
             page.savefig(scratch, format="png")
-        page.set_layout_engine("none")  # the layout is settled, and is the slow part
-        with whole_file(outputs.pdf) as scratch:
-            page.savefig(scratch, format="pdf", dpi=400, metadata={"CreationDate": None})
+        if outputs.pdf:
+            page.set_layout_engine("none")  # the layout is settled, and is the slow part
+            with whole_file(outputs.pdf) as scratch:
+                page.savefig(scratch, format="pdf", dpi=400, metadata={"CreationDate": None})
 
 
 def _mark_if_empty(axes: Axes) -> None:
@@ -140,7 +141,7 @@ def null_bands(
     r, parts = result.r.values, ("", "_null_mean", "_null_sigma", "_lower", "_upper")
     curve, mean, sigma, lower, upper = (result[name + part].values / unit for part in parts)
     axes.set(
-        xscale=scales[0], yscale=scales[1], title=f"$p = {float(result[f'{name}_p_value']):.2g}$".replace("nan", "?")
+        xscale=scales[0], yscale=scales[1], title=f"p = {float(result[f'{name}_p_value']):.2g}".replace("nan", "?")
     )
     axes.fill_between(r, lower, upper, color="0.9", linewidth=0, label="95% global envelope")
     axes.fill_between(r, mean - sigma, mean + sigma, color="0.72", linewidth=0, label=f"one sigma of {null}")

@@ -38,9 +38,10 @@ def j_function(
     r, rng = checks.distances("r", r), np.random.default_rng(checks.seed(seed))
     simulations = checks.whole_number("simulations", simulations, 0, MOST_SIMULATIONS)
     pattern, is_source, is_target, notes = _roles(pattern, mark, source, target)
-    window, points = pattern.window, pattern.points
+    window, order = pattern.window, _near_together(pattern.points)
+    points, is_source, is_target = pattern.points[order], is_source[order], is_target[order]
     places = window.probes(checks.whole_number("probes", probes, 100, 10**8))
-    places = places[np.lexsort((8 * (places - places.min()) / np.ptp(places)).astype(int).T)]  # for the cache
+    places = places[_near_together(places)]
     clearances = window.clearance(places)
 
     def around(targets: np.ndarray) -> tuple[Nearest, np.ndarray]:
@@ -54,14 +55,18 @@ def j_function(
     rows = [(reached(nearest, points[is_source], is_target[is_source]), F)]
     has_two_labels = source is not None and target is not None and source != target
     has_none = source is None and target is None
-    for _ in range(simulations):
-        if has_two_labels:
-            rows.append((reached(nearest, window.move_at_random(rng, points[is_source]), False), F))
-            continue
-        order = rng.permutation(len(points))
-        drawn = window.uniform(rng, len(points)) if has_none else points[order]
-        others, empty_space = (nearest, F) if target is None and not has_none else around(drawn[is_target])
-        rows.append((reached(others, drawn[is_source], is_target[is_source]), empty_space))
+    if has_two_labels:
+        moved = (window.move_at_random(rng, points[is_source]) for _ in range(simulations))
+        rows += [(reached(nearest, sources, False), F) for sources in moved]
+    elif simulations and target is None and not has_none:  # new labels only choose among the same distances
+        distances, depths = nearest.to(points, True), window.clearance(points)
+        choices = (rng.permutation(is_source) for _ in range(simulations))
+        rows += [(_border_share(distances[chosen], depths[chosen], r), F) for chosen in choices]
+    else:
+        for _ in range(simulations):
+            drawn = window.uniform(rng, len(points)) if has_none else rng.permutation(points)
+            others, empty_space = around(drawn[is_target])
+            rows.append((reached(others, drawn[is_source], is_target[is_source]), empty_space))
     G, empty_space = np.moveaxis(np.array(rows), 1, 0)
     if np.isnan(G[0] + F).any():
         notes.append("G or F is NaN where no source point or place lies that far from the boundary")
@@ -91,6 +96,12 @@ def _roles(pattern: Pattern, mark: Any, source: Any, target: Any) -> tuple[Patte
             raise ValueError(f"no point has the {name} label {label!r}; {checks.suggest(label, map(str, labels))}")
         masks.append(np.ones(len(marked.values), bool) if label is None else marked.values == labels.index(label))
     return marked.pattern, masks[0], masks[1], marked.notes
+
+
+def _near_together(points: np.ndarray) -> np.ndarray:
+    """An order in which successive searches share the cache."""
+    strips = np.argsort(points[:, 0]).argsort() // (int(len(points) ** 0.5) * 4 + 1)
+    return np.lexsort([points[:, -1], strips])
 
 
 def _border_share(distances: np.ndarray, clearances: np.ndarray, r: np.ndarray) -> np.ndarray:

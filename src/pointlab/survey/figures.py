@@ -14,7 +14,7 @@ from pointlab.survey.marks import commonest, is_missing
 from pointlab.survey.plan import kind_of
 from pointlab.windows import Ball, Box, Polygon
 
-MOST_DRAWN, MOST_IN_C = 30_000, 4
+MOST_DRAWN, MOST_ARROWS, MOST_IN_C, MOST_LABELS = 30_000, 2000, 4, 6
 POISSON = "Poisson patterns"
 DISTANCE = "distance $r$"
 SCALAR = {
@@ -52,14 +52,17 @@ def map_of(outputs: Any, pattern: Pattern, mark: str | None = None) -> None:
                 panel.scatter(x[values == label], y[values == label], color=colour, label=_short(label), **dots)
             if common:
                 page.legend(loc="outside upper center", ncols=3, markerscale=math.sqrt(25 / dots["s"]))
+        elif values.ndim == 2 and pattern.dimension > 1:
+            few = slice(MOST_ARROWS)
+            length = np.nan_to_num(np.linalg.norm(values[few], axis=1)).mean() or 1
+            scale = length * max(math.sqrt(len(x[few])), 15)
+            panel.quiver(x[few], y[few], *values[few].T[:2], color=PALETTE[0], pivot="middle", scale=scale, width=0.002)
         else:
-            sizes, has = values if values.ndim == 1 else np.linalg.norm(values, axis=1), ~is_missing(values)
+            sizes, has = values.ravel(), ~is_missing(values)
             ends = np.quantile(sizes[has], [0.02, 0.98]) if has.any() else (0, 1)
             panel.scatter(x[~has], y[~has], color="0.75", **dots)
             coloured = panel.scatter(x[has], y[has], c=sizes[has], vmin=ends[0], vmax=ends[1], **dots)
-            page.colorbar(
-                coloured, label=("length of " if values.ndim > 1 else "") + _short(mark), shrink=0.8, extend="both"
-            )
+            page.colorbar(coloured, label=_short(mark), shrink=0.8, extend="both")
         _outline(panel, pattern)
         margin = 0.01 * (high - low)
         panel.set(xlim=(low[0] - margin[0], high[0] + margin[0]))
@@ -85,8 +88,8 @@ def percolation(outputs: Any, result: xr.Dataset) -> None:
 
 
 def percolation_by_label(outputs: Any, result: xr.Dataset) -> None:
-    """A row of the two curves for each pair of labels."""
-    count = result.sizes["group"] - 1
+    """Both curves for each of the commonest labels."""
+    count = min(result.sizes["group"] - 1, MOST_LABELS)
     with figure(outputs, -(-count // 2), 4, height=0.4 + 1.8 * -(-count // 2)) as (page, panels):
         for number, (left, right) in enumerate(panels.reshape(-1, 2), start=1):
             if number > count:
@@ -127,6 +130,7 @@ def variance(outputs: Any, result: xr.Dataset) -> None:
             scales=("log", "log"),
         )
         panels.item().set(xlabel="radius $R$", ylabel="variance of the count")
+        plain_log_ticks(panels.item(), "x")
         legend_above(page, panels.item())
 
 
@@ -141,7 +145,8 @@ def scattering(outputs: Any, result: xr.Dataset) -> None:
         panel.plot(k, prefactor * k**exponent, color=PALETTE[1], label="power law")
         panel.axhline(1, **GUIDE, label="Poisson")
         panel.set(xscale="log", yscale="log", xlabel=r"wavenumber $k = 2\pi\,/$ wavelength", ylabel="$S(k)$")
-        plain_log_ticks(panel)
+        plain_log_ticks(panel, "x")
+        plain_log_ticks(panel, "y")
         legend_above(page, panel)
 
 

@@ -49,7 +49,7 @@ def linking_distances(patterns: list[Pattern]) -> np.ndarray:
     scales = [theory.poisson_mnn(pattern.dimension) * spacing(pattern) for pattern in patterns]
     scales += [max(distance, min(scales) / 1000) for distance in nearest]
     low, high = min(scales) / 4, min(max(scales) * 20, 2 * float(np.linalg.norm(patterns[0].window.frame.sides)))
-    return np.geomspace(low, high, int(math.log(high / low) / 0.015) + 2)
+    return np.exp(0.015 * np.arange(math.floor(math.log(low) / 0.015), math.log(high) / 0.015 + 1))
 
 
 def transition(pattern: Pattern, r: np.ndarray, is_poisson: bool) -> dict[str, Any]:

@@ -98,7 +98,7 @@ class Writer:
         return section
 
     def _draw(self, stem: str, description: str, draw: Callable, *content: Any) -> tuple[Path, str]:
-        outputs = SimpleNamespace(png=self.folder / f"{stem}.png", pdf=self.folder / f"{stem}.pdf")
+        outputs = SimpleNamespace(png=self.folder / f"{stem}.png", pdf=None)
         draw(outputs, *content)
         return outputs.png, description
 

@@ -16,6 +16,7 @@ class Trend(NamedTuple):
     share: float  # of all the deviance beyond chance
     p_value: float  # that patches which are small against the window would explain as much
     dispersion: float  # what is left, over what Poisson counts leave
+    crowding: float  # by this factor the smooth density alone raises the number of close pairs
 
 
 class TrendFit:
@@ -25,12 +26,19 @@ class TrendFit:
         self._window, d = window, window.frame.dimension
         wanted = min(max(count / POINTS_PER_CELL, 9), MOST_CELLS) / (4.7 if isinstance(window, Sphere) else 1)
         fill = 1 if isinstance(window, Sphere) else window.volume / window.frame.volume
-        self._side = max(2, round(min(wanted / fill, 20_000) ** (1 / window.dimension)))
+        sides = window.frame.sides / np.exp(np.log(window.frame.sides).mean())
+        self._shape = (
+            np.rint(sides * min(wanted / fill, 20_000) ** (1 / window.dimension)).clip(2, MOST_CELLS).astype(int)
+        )
         probes = window.probes(PROBES_PER_CELL * MOST_CELLS)
         self._cells, homes, sizes = np.unique(self._homes(probes), return_inverse=True, return_counts=True)
         x = [np.bincount(homes, axis) / sizes for axis in 2 * self._shares(probes).T - 1]
         self._offset, self._is_used = np.log(sizes / len(probes)), sizes >= PROBES_PER_CELL / 20
-        terms = [x[i] * x[j] for i, j in itertools.combinations_with_replacement(range(d), 2)] if self._side > 2 else []
+        terms = (
+            [x[i] * x[j] for i, j in itertools.combinations_with_replacement(range(d), 2)]
+            if self._shape.max() > 2
+            else []
+        )
         design = np.column_stack([np.ones(len(sizes)), *x, *terms])[self._is_used]
         basis, strengths, _ = np.linalg.svd(design, full_matrices=False)
         self._basis = basis[:, strengths > 0.02 * strengths[0]]  # on a sphere the squares add up to a constant
@@ -54,16 +62,21 @@ class TrendFit:
         freedom = max(float(np.minimum(2 * np.exp(fitted), 1).sum()) - terms - 1, 1)
         dispersion = left / freedom
         p_value = special.fdtrc(max(terms, 1), freedom, explained / max(terms, 1) / max(dispersion, 1))
+        crowding = np.exp(2 * fitted - flat).sum() / np.exp(fitted).sum()
         return Trend(
-            explained, explained / max(explained + max(left - 1.2 * freedom, 0), 1e-9), float(p_value), dispersion
+            explained,
+            explained / max(explained + max(left - 1.2 * freedom, 0), 1e-9),
+            float(p_value),
+            dispersion,
+            crowding,
         )
 
     def _shares(self, points: np.ndarray) -> np.ndarray:
         return (self._window.embed(points) - self._window.frame.lower) / self._window.frame.sides
 
     def _homes(self, points: np.ndarray) -> np.ndarray:
-        steps = (self._shares(points) * self._side).astype(np.intp).clip(0, self._side - 1)
-        return steps @ self._side ** np.arange(steps.shape[1])
+        steps = (self._shares(points) * self._shape).astype(np.intp).clip(0, self._shape - 1)
+        return np.ravel_multi_index(tuple(steps.T), self._shape)
 
 
 def _deviance(counts: np.ndarray, log_means: np.ndarray) -> float:

@@ -54,7 +54,7 @@ class Judge:
         extremes = np.abs(scores).max(axis=1)
         p_value = float(np.mean(extremes >= extremes[0]))
         return Finding(
-            *_name(p_value, dict(zip(EVIDENCE, scores[0], strict=True)), trend),
+            *_name(p_value, dict(zip(EVIDENCE, scores[0], strict=True)), trend, values[1] / (middle[1] or math.nan)),
             p_value,
             values,
             middle,
@@ -98,7 +98,8 @@ def verdict(pattern: Pattern, rng: np.random.Generator, options: Options) -> xr.
     return xr.Dataset({**variables, "radius": radii, "simulations": len(judge.null)}, {"evidence": list(EVIDENCE)})
 
 
-def _name(p_value: float, scores: dict[str, float], trend: Trend) -> tuple[str, str]:
+def _name(p_value: float, scores: dict[str, float], trend: Trend, crowding: float) -> tuple[str, str]:
+    """`crowding` is the number of close pairs over that of Poisson points."""
     if p_value > LEVEL:
         return VERDICTS[
             0
@@ -106,6 +107,8 @@ def _name(p_value: float, scores: dict[str, float], trend: Trend) -> tuple[str, 
     is_spaced = scores["mnn"] > CLEAR or scores["close_pairs"] < -CLEAR
     if scores["trend"] > CLEAR and trend.p_value < 1e-3 and trend.share > 0.5:
         reason = f"A smooth change of the density across the window explains {trend.share:.0%} of its unevenness."
+        if crowding > 1.5 * trend.crowding and trend.dispersion > 2:
+            return VERDICTS[2], f"{reason} But the points have far more close neighbours than that accounts for."
         on_top = " On top of it, the points are patchy." if trend.dispersion > 2 else ""
         return VERDICTS[3], reason + (" At short range the points also keep apart." if is_spaced else on_top)
     gathered = max(-scores["mnn"], *(scores[name] for name in NEIGHBOURS)) > CLEAR

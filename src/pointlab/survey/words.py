@@ -73,7 +73,7 @@ def reading(catalogue: Catalogue) -> Section:
         ["Window", _window(pattern.window)],
         [
             "Repeated positions",
-            f"{repeats:,} points lie exactly on an earlier one, and are kept" if repeats else "none",
+            f"{repeats:,}, which are kept" if repeats else "none",
         ],
     ]
     for name, values in pattern.marks.items():
@@ -209,17 +209,16 @@ def j_functions(result: xr.Dataset, name: str) -> Section:
 def _test(result: xr.Dataset, name: str, wording: tuple[str, str, str]) -> list[str]:
     """Where a curve leaves its envelope, and to which side."""
     title, *sides = wording
+    ends = result.r_high.values if "r_high" in result.coords else result.r.values
+    starts = result.r_low.values if "r_low" in result.coords and name != "L" else ends
     p_value, findings = float(result[f"{name}_p_value"]), []
     for side, is_out in zip(
         sides, (result[name] > result[f"{name}_upper"], result[name] < result[f"{name}_lower"]), strict=True
     ):
-        if is_out.any():
-            low, high = (
-                result[end if end in result.coords and name != "L" else "r"].values[is_out.values]
-                for end in ("r_low", "r_high")
-            )
-            span = f"between {number(low[0])} and {number(high[-1])}" if low[0] < high[-1] else f"at {number(low[0])}"
-            findings.append(f"{side}, {span}")
+        runs = np.flatnonzero(np.diff(is_out.values, prepend=False, append=False)).reshape(-1, 2)
+        spans = [(number(starts[first]), number(ends[stop - 1])) for first, stop in runs]
+        if spans:
+            findings.append(f"{side}, {' and '.join(f'from {a} to {b}' if a != b else f'at {a}' for a, b in spans)}")
     finding = "; ".join(findings) or (
         "not defined"
         if math.isnan(p_value)

@@ -200,7 +200,7 @@ PatternName = Annotated[str, BeforeValidator(lambda name: plan.check_name(str(na
 class Config(Section):
     scale: Literal["smoke", "default", "paper"]
     seed: Annotated[int, whole(0, 2**63 - 1)]
-    batch_coordinates: Positive
+    batch_coordinates: ByScale[Positive]
     resamples: Annotated[int, whole(20, 100_000)]
     N: Sizes | None = None
     percolation: PercolationConfig  # type: ignore[valid-type]

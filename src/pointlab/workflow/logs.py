@@ -1,6 +1,7 @@
 """Snakemake's `log:` only names a file; a script has to fill it."""
 
 import contextlib
+import resource
 import sys
 import time
 import traceback
@@ -35,4 +36,8 @@ def logged(path: str, faults: tuple[type[Exception], ...] = ()) -> Iterator[None
         except Exception:
             traceback.print_exc()
             raise
-        print(f"finished in {time.perf_counter() - start:.1f} s")
+        print(f"finished in {time.perf_counter() - start:.1f} s, with {_peak_megabytes():.0f} MB")
+
+
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

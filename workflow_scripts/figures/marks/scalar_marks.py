@@ -18,6 +18,6 @@ with logged(snakemake.log[0]), figure(snakemake.output, 2, 2, height=4.9) as (pa
         null_bands(panel, result, name, level, unit)
         panel.set(xlabel=distance, ylabel=f"{label} of the {provenance(result)[1]['mark']}")
     panels[0, 0].set_title(
-        f"{panels[0, 0].get_title('left')}; as a random field, $p = {float(result.field_p_value):.2g}$"
+        f"{panels[0, 0].get_title('left')}; as a random field, p = {float(result.field_p_value):.2g}"
     )
     legend_above(page, panels[0, 0])

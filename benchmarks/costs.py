@@ -1,0 +1,75 @@
+"""What a scale costs by the rates in pointlab.workflow.resources; and how those fit the logs in a results folder.
+
+python benchmarks/costs.py paper
+python benchmarks/costs.py default results
+"""
+
+import re
+import statistics
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+from pointlab.processes.cell import Cell
+from pointlab.workflow import resources
+from pointlab.workflow.batches import plan_batches
+from pointlab.workflow.grid import Series
+from pointlab.workflow.loading import load_config
+
+
+def costs(series: Series, cell: Cell, count: int) -> dict[str, resources.Cost]:
+    measuring = resources.measuring(cell, count, series.measures(cell))
+    return {"simulate_batch": resources.simulating(cell, count), "measure_batch": measuring}
+
+
+def batches(series: Series) -> Iterator[tuple[Cell, range]]:
+    for cell, count in series.realisations.items():
+        yield from (
+            (cell, batch) for batch in plan_batches(cell.N, count, int(series.batch_coordinates / cell.coordinates))
+        )
+
+
+def plan(grid: dict[str, Series]) -> None:
+    rows = defaultdict(list)
+    for series in grid.values():
+        for cell, batch in batches(series):
+            parts = costs(series, cell, len(batch)).values()
+            seconds, size = sum(cost.seconds for cost in parts), max(cost.bytes for cost in parts)
+            rows[series.name.partition("_")[0]].append((seconds, size, 8 * cell.coordinates * len(batch)))
+    print("| study | batches | core-hours | longest batch | peak memory | largest pattern file |\n" + "|---" * 6 + "|")
+    for study, jobs in rows.items():
+        seconds, size, disk = zip(*jobs, strict=True)
+        figures = f"{sum(seconds) / 3600:.3g} | {max(seconds) / 60:.0f} min | {max(size) / 1e9:.1f} GB | {max(disk) / 1e9:.1f} GB"
+        print(f"| {study} | {len(jobs):,} | {figures} |")
+
+
+def check(grid: dict[str, Series], results: Path) -> None:
+    """Measured over predicted."""
+    rows = defaultdict(list)
+    for series in grid.values():
+        for cell, batch in batches(series):
+            for rule, cost in costs(series, cell, len(batch)).items():
+                log = results / f"logs/{rule}/{series.name}/{cell.name}/{batch.start}-{batch.stop}.log"
+                if log.exists() and (used := re.search(r"in ([\d.]+) s, with (\d+) MB", log.read_text())):
+                    seconds = float(used[1]) + resources.START_SECONDS
+                    shares = seconds / 60 / cost.minutes_for(1), int(used[2]) / cost.megabytes_for(1)
+                    rows[series.name].append((seconds, cost.seconds, *shares))
+    print(
+        "\n| series | measured | predicted | most of its run time used | most of its memory used |\n" + "|---" * 5 + "|"
+    )
+    for name, jobs in rows.items():
+        measured, predicted, times, memories = zip(*jobs, strict=True)
+        print(f"| {name} | {sum(measured):.0f} s | {sum(predicted):.0f} s | {max(times):.0%} | {max(memories):.0%} |")
+    ratios = [job[0] / job[1] for jobs in rows.values() for job in jobs]
+    print(f"\n{len(ratios)} jobs took a median of {statistics.median(ratios):.2f} times their predicted time.")
+
+
+if __name__ == "__main__":
+    config = YAML(typ="safe").load(Path(__file__).parents[1] / "config.yaml")
+    _, planned = load_config(config | {"scale": sys.argv[1]})
+    plan(planned)
+    if len(sys.argv) > 2:
+        check(planned, Path(sys.argv[2]))

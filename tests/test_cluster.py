@@ -1,0 +1,40 @@
+"""What jobs ask of a cluster, and both profiles on a real Slurm."""
+
+import re
+
+import pytest
+
+from pointlab.processes.cell import Cell
+from pointlab.workflow import resources
+from running import assert_same_numbers, snakemake
+
+SWEEP = "sweep: {N: [400, 1600], T: 0, alpha: 2, matched_to: lattice, measures: [scattering, number_variance]}"
+
+
+def test_memory_and_time_scale_with_the_cell_and_grow_on_a_retry():
+    small, large = (resources.measuring(Cell.of("poisson", 2, N), 2, {"percolation": {"r": [1]}}) for N in (1e4, 1e8))
+    assert small.megabytes_for(1) < 1000 < 9100 < large.megabytes_for(1) < 16_000  # 1e8 points were measured at 9.1 GB
+    assert large.minutes_for(1) > 2 * small.minutes_for(1)
+    assert large.megabytes_for(2) >= 2 * large.megabytes_for(1) - 1
+
+
+@pytest.mark.workflow
+def test_every_job_declares_its_needs(root, tmp_path):
+    planned = snakemake(root, tmp_path, "--dry-run")
+    needs = dict(re.findall(r"^(?:local)?rule (\w+):.*?^    resources: (.*?)$", planned, re.MULTILINE | re.DOTALL))
+    assert {rule for rule, line in needs.items() if "mem_mb=" not in line or "runtime=" not in line} == {"all"}
+    assert len(needs) > 12
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("profile", ["slurm", "cluster-generic"])
+def test_a_cluster_gives_the_numbers_of_a_local_run(root, tmp_path, profile):
+    local, cluster = tmp_path / "local", tmp_path / "cluster"
+    local.mkdir()
+    cluster.mkdir()
+    snakemake(root, local, "sweep", config=SWEEP)
+    output = snakemake(root, cluster, "sweep", "--profile", root / "profiles" / profile, config=SWEEP, cores=None)
+    assert 3 <= len(re.findall(r"with (?:SLURM|external) jobid", output)) <= 6  # for 11 jobs
+    assert_same_numbers(local, cluster)
+    assert (cluster / "results/figures/sweep/fig_scattering.png").exists()
+    assert not list(cluster.glob("results/**/*.patterns"))

@@ -1,0 +1,98 @@
+"""Nothing lost and nothing stale, through real Snakemake runs of a small sweep."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+import xarray as xr
+
+from running import assert_same_numbers, command, jobs, run, snakemake
+
+pytestmark = pytest.mark.workflow
+
+FIT, FIGURE = "results/datasets/sweep_number_variance_fit.nc", "results/figures/sweep/fig_number_variance.png"
+SWEEP = "sweep: {N: 4e4, T: 0, alpha: null, matched_to: lattice, measures: number_variance, realisations: 12}"
+IN_THREE_BATCHES = f"batch_coordinates: 320000\n{SWEEP}"
+
+
+@pytest.fixture(scope="module")
+def undisturbed(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    assert jobs(snakemake(root, folder, FIT, config=SWEEP, cores=1)).count("measure_batch") == 1
+    return folder
+
+
+def test_cores_and_batches_change_no_number(root, undisturbed, tmp_path):
+    assert jobs(snakemake(root, tmp_path, FIT, config=IN_THREE_BATCHES, cores=2)).count("measure_batch") == 3
+    assert_same_numbers(undisturbed, tmp_path)
+
+
+def test_a_run_that_is_killed_in_mid_job_resumes(root, undisturbed, tmp_path):
+    def logs():
+        return sorted(tmp_path.glob("results/logs/measure_batch/**/*.log"))
+
+    words = command(root, tmp_path, FIT, config=IN_THREE_BATCHES, cores=1)
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        while len(logs()) < 2 and process.poll() is None:  # the second measure has begun
+            time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGKILL)
+    (done,) = tmp_path.glob("results/measures/**/*.nc")
+    written = done.stat().st_mtime_ns
+    snakemake(root, tmp_path, FIT, "--unlock", config=IN_THREE_BATCHES)
+    assert jobs(snakemake(root, tmp_path, FIT, config=IN_THREE_BATCHES)).count("measure_batch") == 2
+    assert done.stat().st_mtime_ns == written
+    assert_same_numbers(undisturbed, tmp_path)
+
+
+def test_a_run_that_fills_the_disk_resumes(root, undisturbed, tmp_path):
+    """On a small file system in memory, which has room for the first batch but not for the longer second."""
+    private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
+    (disk := tmp_path / "disk").mkdir()
+    if (
+        not shutil.which("unshare")
+        or subprocess.run([*private, f"mount -t tmpfs none {shlex.quote(str(disk))}"]).returncode
+    ):
+        pytest.skip("no small file system can be mounted here")
+    start = shlex.join(command(root, tmp_path, FIT, config=SWEEP))
+    script = f"""
+        mount -t tmpfs -o size=4m none disk && cd disk
+        sed 's/realisations: 12/realisations: 4/' ../mine.yaml > mine.yaml && {start} || exit 1
+        cp ../mine.yaml . && {start} > ../full.log 2>&1 && exit 1
+        find results -type f | grep -v logs/ > ../left.txt
+        mount -o remount,size=100m . && {start} --unlock && {start} > ../resumed.log 2>&1 && cp -r results ..
+    """
+    run([*private, script], tmp_path)
+    assert "No space left on device" in (tmp_path / "full.log").read_text()
+    assert not any(word in (tmp_path / "left.txt").read_text() for word in ("partial", "4-12"))
+    assert "start=0" not in (tmp_path / "resumed.log").read_text()
+    assert_same_numbers(undisturbed, tmp_path)
+
+
+def test_an_edit_reruns_what_depends_on_it_with_the_new_code(root, tmp_path):
+    checkout, folder = tmp_path / "checkout", tmp_path / "run"
+    for part in ("src", "rules", "workflow_scripts", "envs", "profiles"):
+        shutil.copytree(root / part, checkout / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for file in ("Snakefile", "config.yaml"):
+        shutil.copy(root / file, checkout)
+    folder.mkdir()
+
+    def rerun_after(file, old, new):
+        text = (checkout / file).read_text()
+        assert old in text
+        (checkout / file).write_text(text.replace(old, new))
+        return jobs(snakemake(checkout, folder, FIGURE, config=SWEEP, PYTHONPATH=str(checkout / "src")))
+
+    assert len(rerun_after("Snakefile", "rule", "rule")) == 5
+    before, picture = xr.load_dataset(folder / FIT), (folder / FIGURE).read_bytes()
+    assert rerun_after("src/pointlab/plotting.py", '"font.size": 9', '"font.size": 11') == ["draw_figure"]
+    assert (folder / FIGURE).read_bytes() != picture
+    # The counting kernel is in balls.py, and calls this.
+    assert (
+        len(rerun_after("src/pointlab/kernels/lanes.py", 'fcmp_ordered("<=", squared', 'fcmp_ordered(">", squared'))
+        == 5
+    )
+    assert (xr.load_dataset(folder / FIT)["mean"] != before["mean"]).all()
