@@ -42,8 +42,8 @@ def plan(grid: dict[str, Series]) -> None:
     print("| study | batches | core-hours | longest batch | peak memory | largest pattern file |\n" + "|---" * 6 + "|")
     for study, jobs in rows.items():
         seconds, size, disk = zip(*jobs, strict=True)
-        figures = f"{sum(seconds) / 3600:.3g} | {max(seconds) / 60:.0f} min | {max(size) / 1e9:.1f} GB | {max(disk) / 1e9:.1f} GB"
-        print(f"| {study} | {len(jobs):,} | {figures} |")
+        times = f"{sum(seconds) / 3600:.3g} | {max(seconds) / 60:.0f} min"
+        print(f"| {study} | {len(jobs):,} | {times} | {max(size) / 1e9:.1f} GB | {max(disk) / 1e9:.1f} GB |")
 
 
 def check(grid: dict[str, Series], results: Path) -> None:

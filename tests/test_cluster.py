@@ -21,7 +21,7 @@ def test_memory_and_time_scale_with_the_cell_and_grow_on_a_retry():
 @pytest.mark.workflow
 def test_every_job_declares_its_needs(root, tmp_path):
     planned = snakemake(root, tmp_path, "--dry-run")
-    needs = dict(re.findall(r"^(?:local)?rule (\w+):.*?^    resources: (.*?)$", planned, re.MULTILINE | re.DOTALL))
+    needs = dict(re.findall(r"^ *(?:local)?rule (\w+):.*?^ +resources: (.*?)$", planned, re.MULTILINE | re.DOTALL))
     assert {rule for rule, line in needs.items() if "mem_mb=" not in line or "runtime=" not in line} == {"all"}
     assert len(needs) > 12
 

@@ -112,6 +112,8 @@ def _name(p_value: float, scores: dict[str, float], trend: Trend, crowding: floa
         on_top = " On top of it, the points are patchy." if trend.dispersion > 2 else ""
         return VERDICTS[3], reason + (" At short range the points also keep apart." if is_spaced else on_top)
     gathered = max(-scores["mnn"], *(scores[name] for name in NEIGHBOURS)) > CLEAR
+    # Shells of neighbours also raise the count of pairs within some distances, but leave coarse counts even.
+    gathered = gathered and not (is_spaced and scores["mnn"] > 0 and trend.dispersion < 1 and scores["trend"] < CLEAR)
     spread_out = max(scores["mnn"], *(-scores[name] for name in NEIGHBOURS)) > CLEAR
     if gathered and spread_out:
         return VERDICTS[4], "The points keep apart at some distances and gather at others, so no one word fits."
