@@ -261,7 +261,7 @@ matching:
   discs:
     alpha: 1.01
     N: {smoke: 1e4, default: 1e6, paper: 1e6}
-    realisations: {smoke: 4, default: 32, paper: 100}
+    realisations: {smoke: 4, default: 32, paper: 32}
     settings:
       number_variance:
         radii: [1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, {from: 100, to: 250, step: 30}]

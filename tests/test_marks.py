@@ -144,6 +144,7 @@ def test_each_shuffle_is_the_statistic_of_its_shuffled_marks_and_threads_change_
             {"pairs": 1, "k_m": 0.5, "variance": 1, "correlation": -1},
             "2 of 5 points have no m",
         ),
+        (np.ma.masked_equal([1, 3, -999, -999, 8], -999), {"k_m": 0.5}, "2 of 5 points have no m"),
         ([np.nan] * 5, {"pairs": 0, "k_m": np.nan}, "5 of 5 points"),
     ],
 )
@@ -173,7 +174,8 @@ def test_a_degenerate_vector_gives_a_value_or_nan_with_the_reason(marks, expecte
 
 
 def test_one_label_or_none_is_no_fault():
-    result = pl.cross_correlations(with_mark(LINE, ["a", "a", None, "", "a"]), "m", [0, 2], shuffles=19)
+    result = pl.cross_correlations(with_mark(LINE, ["a", "a", np.nan, "", "a"]), "m", [0, 2], shuffles=19)
+    assert result.identical(pl.cross_correlations(with_mark(LINE, ["a", "a", None, "", "a"]), "m", [0, 2], 19))
     assert (result.C.item(), result.C_p_value.item()) == (1, 1)
     assert result.notes == "2 of 5 points have no m and are left out; there is only one label, so C is 1"
     assert pl.cross_correlations(with_mark(LINE, [""] * 5), "m", [0, 2], shuffles=19).C.size == 0

@@ -12,6 +12,8 @@ import xarray as xr
 import pointlab as pl
 from pointlab.cli import main
 from pointlab.nearest import Nearest
+from pointlab.survey import words as wording
+from pointlab.survey.positions import linking_distances, transition
 from pointlab.survey.verdict import Judge
 from running import jobs, snakemake
 
@@ -84,6 +86,19 @@ def test_the_verdict_spares_poisson_points_and_names_the_others(window):
 def test_the_papers_gradients_are_called_gradients(distribution):
     pattern = pl.simulate(distribution, 2, 2000, seed=3)
     assert Judge(pattern, np.random.default_rng(4), 39)(pattern).verdict == "a density gradient"
+
+
+def test_a_perfect_lattice_has_its_spacing_as_the_threshold():
+    lattice = pl.simulate("lattice", 2, 225, periodic=False, seed=1)
+    assert transition(lattice, linking_distances([lattice]), False)["threshold"] == pytest.approx(1, abs=0.016)
+
+
+@pytest.mark.parametrize("offset", [30, -30])
+def test_the_words_on_a_mark_hold_whatever_its_sign_and_claim_nothing_untested(offset):
+    pattern = pl.simulate("cox", 2, 1000, sigma=1, seed=1)
+    shifted = pl.Pattern(pattern.points, pattern.window, {"m": np.log(pattern.marks["value"]) + offset})
+    assert wording.mark(pl.mark_correlations(shifted, "m", [0, 1], 99, 1), "m").rows[0][2].startswith("Larger marks")
+    assert "could not be tested" in wording.mark(pl.mark_correlations(shifted, "m", [90, 91], 19, 1), "m").text[0]
 
 
 @pytest.fixture(scope="module")
@@ -183,7 +198,7 @@ def test_the_workflow_gives_the_same_report_through_the_measure_rule(root, trees
         ([[5, 5, ""]] * 40, "--coords 1 2 --marks 3:scalar --ball 5 5 1", "clustered"),
         (
             [[x, 0, "a"] for x in range(60)],
-            "--coords 1 --marks 3 --box 0 60 --periodic --radii 1 40 --edges 0 2 50",
+            "--coords 1 --marks 3 --box -1e0 59 --periodic --radii 1 40 --edges 0 2 50",
             "regular",
         ),
     ],

@@ -20,7 +20,7 @@ def test_every_combination_is_run_or_skipped_by_name(plan):
     distributions = ["poisson", "dpp", "gaussian", "lattice"]
     measures = ["percolation", "matching_distance"]
     sweep = plan(
-        dimension=[1, 4], N=256, distribution=distributions, T=[0, "1e-1"], alpha=["null", 2], measures=measures
+        dimension=[1, 4], N=256, distribution=distributions, T=[0, "1e-1"], alpha=["null", 16], measures=measures
     )
     for table in sweep.tables.values():
         assert len(table.cells) + len(table.skipped) == 2 * 4 * 2 * 2
@@ -28,10 +28,10 @@ def test_every_combination_is_run_or_skipped_by_name(plan):
     assert set(sweep.notices) == {
         "skipped distribution = poisson, dpp, gaussian with T = 0.1 with alpha = null: "
         "T is the temperature of a lattice, and there is none",
-        "skipped distribution = gaussian with alpha = 2: "
+        "skipped distribution = gaussian with alpha = 16: "
         "gaussian has no uniform intensity, so alpha means nothing for it",
         "skipped dimension = 4 with distribution = dpp with T = 0 with alpha = null; and dimension = 4 with "
-        "distribution = dpp with alpha = 2: dpp exists only for dimension 1, 2, 3",
+        "distribution = dpp with alpha = 16: dpp exists only for dimension 1, 2, 3",
         *(notice for notice in sweep.notices if notice.endswith(("no transition on a line", "and so an alpha"))),
     }
     assert len(sweep.notices) == 5

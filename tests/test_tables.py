@@ -37,6 +37,9 @@ FORMS = {
     "title, comments and empty rows": 'Census, 2024\n# trunks over 2" wide\n\n'
     + CLEAN.replace("\n-3", "\n,,,\n# moved\n\n-3"),
     "stray spaces and case": CLEAN.replace("x,y,dbh,species", " X , y,DBH ,Species").replace(",2,", ", 2 ,"),
+    "a title that names the columns": "Positions in m, x, y, dbh, species\n" + CLEAN,
+    "a comment that names the columns": "# " + SPACED.replace("\n", "\n# units: x y dbh species\n", 1),
+    "R's table with empty gaps": FROM_R.replace(" ", ",").replace("white,oak", "white oak").replace("NA", ""),
     "short last row": CLEAN.replace("30,NA\n", "30"),
 }
 
@@ -64,7 +67,7 @@ def assert_clean(pattern):
 def test_every_form_gives_the_clean_pattern(read, form, encoding, line_end):
     with warnings.catch_warnings(record=True, action="always") as caught:
         assert_clean(read(FORMS[form].replace("\n", line_end), encoding=encoding))
-    assert len(caught) == (encoding == "cp1252") + ("comments" in form)
+    assert len(caught) == (encoding == "cp1252") + ("comment" in form)
 
 
 @pytest.mark.parametrize("text", [CLEAN, SEMICOLONS, SPACED])
@@ -113,6 +116,33 @@ def test_a_stored_catalogue_comes_back_whole(tmp_path):
     ]
 
 
+def test_the_first_fitting_sheet_is_read_unless_another_is_named(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, rows in {
+        book.active: [["x", "y", "sp"], [1, 2, "a"]],
+        book.create_sheet("corners"): [["x", "y"], [0, 0]],
+    }.items():
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "plot.xlsx")
+    with pytest.warns(UserWarning, match="'Sheet', 'corners' all have these columns"):
+        assert pl.read_pattern(tmp_path / "plot.xlsx", ["x", "y"], window=BOX).points.tolist() == [[1, 2]]
+    assert pl.read_pattern(tmp_path / "plot.xlsx", ["x", "y"], window=BOX, sheet="corners").points.tolist() == [[0, 0]]
+
+
+def test_without_a_header_no_row_vanishes_or_appears_in_silence(read):
+    with pytest.raises(ValueError, match="row 1, column 1: 'NA' is missing"):
+        read("NA,NA,a\n1,2,b\n3,4,a\n", [1, 2], ())
+    with pytest.warns(UserWarning, match="may be a header that numbers the columns"):
+        read("0,1\n5,2\n3,4\n", [1, 2], ())
+    assert read("Census 2019\n1 2 3\n4 5 6\n", [1, 2], ()).points.tolist() == [[1, 2], [4, 5]]
+
+
+def test_points_that_a_torus_wraps_are_counted(read):
+    with pytest.warns(UserWarning, match="2 points lie outside the periodic box"):
+        read(CLEAN, window=pl.Box([0, 0], [10, 10], periodic=True))
+
+
 def test_filters_scales_and_groups(read):
     marks = {"dbh": {"scale": "1e2"}, "kind": {"column": "species", "groups": {"maple": "Érable"}, "others": "rest"}}
     pattern = read(CLEAN + "1,1,7,ash\n9,?,0,ash\n", marks=marks, where={"dbh": {"above": 0, "at_most": 30}}, scale=0.5)
@@ -157,6 +187,7 @@ def test_the_decimal_sign_settles_an_ambiguous_number(read, decimal, value):
         ('x,y,dbh\n"1,234",2.5,3\n', "row 2, column 'x': '1,234' may have a decimal sign or grouped thousands"),
         ("x;y;dbh\n1,5;2;3\n1.234;2;3\n", "row 3, column 'x': '1.234' may have a decimal sign or grouped thousands"),
         ("x,y,dbh\n1,2,3\n4,5,6\n1,5,2,3\n", "row 4: 4 fields where 3 are expected"),
+        ("x,y,dbh\n1.5,2,3,10\n3.1,4,5,20\n", "row 2: 4 fields where 3 are expected"),
         ("x y dbh\n1 2 3\n4 5 6\n1   3\n", "row 4: 2 fields where 3 are expected"),
         ('x,y,dbh,note\n1,2,3,"big\n4,5,6,a\n7,8,9,b\n', "row 2: a quote is opened and never closed"),
     ],

@@ -37,7 +37,7 @@ class Pattern:
         self.window = window
         self.points = np.array(window.admit(array), order="C", copy=copy or None).view()
         self.points.flags.writeable = False
-        self.marks = {name: np.array(values) for name, values in (marks or {}).items()}
+        self.marks = {name: _mark_array(values) for name, values in (marks or {}).items()}
         for name, values in self.marks.items():
             if values.shape[:1] != (len(self),):
                 raise ValueError(f"mark {name!r} has shape {values.shape}, but there are {len(self)} points")
@@ -82,3 +82,17 @@ def check_pair(a: Pattern, b: Pattern) -> None:
     check_pattern(b)
     if a.window != b.window:
         raise ValueError(f"both patterns must lie in the same window, but they lie in {a.window} and {b.window}")
+
+
+def kind_of(values: np.ndarray) -> str:
+    return "category" if values.dtype.kind not in "iuf" else "scalar" if values.ndim == 1 else "vector"
+
+
+def _mark_array(values: ArrayLike) -> np.ndarray:
+    """A masked entry, or a NaN among labels, stays missing."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        return np.ma.filled(values.astype(float if values.dtype.kind in "iuf" else object), np.nan)
+    array = np.array(values)
+    if array.dtype.kind == "U" and isinstance(values, list | tuple) and array.ndim == 1:
+        array[[value != value for value in values]] = ""
+    return array

@@ -1,6 +1,7 @@
 """The `pointlab` command."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 
@@ -18,7 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["run"] and arguments[1:] not in (["-h"], ["--help"]):
             return workflow.run(arguments[1:])  # whose arguments are Snakemake's
-        options = parser.parse_args(arguments)
+        # With a space before it, -1e3 is not taken for an option.
+        options = parser.parse_args([re.sub(r"^(?=-[\d.]+[eE][-+]?\d+$)", " ", word) for word in arguments])
         return options.act(options)
     except (ValueError, OSError) as error:
         print(f"pointlab: {error}", file=sys.stderr)

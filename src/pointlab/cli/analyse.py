@@ -59,6 +59,7 @@ def add_command(commands: Any) -> None:
     add("--scale", type=float, default=1.0, help="multiplies the coordinates")
     add("--decimal", choices=".,", metavar="SIGN", help="the decimal sign, . or , if the file leaves it open")
     add("--encoding", help="such as cp1251, if the text is neither Unicode nor Windows-1252")
+    add("--sheet", help="of a workbook; by default the first that has the columns")
     add("--out", type=Path, metavar="FOLDER", help="default: results/patterns/<the file's name>")
     add("--quiet", action="store_true", help="show no progress")
 
@@ -117,7 +118,7 @@ def _recipe(options: argparse.Namespace) -> dict[str, Any]:
     for word in options.marks:
         name, _, kind = word.rpartition(":")
         name, kind = (name, kind) if name and kind in ("scalar", "category") else (word, None)
-        marks[f"column {name}" if name.isdecimal() else name] = {"kind": kind, "column": _column(name)}
+        marks[f"column {name}" if _column(name) != name else name] = {"kind": kind, "column": _column(name)}
     for name, *columns in options.vector:
         marks[name] = {"kind": "vector", "columns": [*map(_column, columns)]}
     if options.box and len(options.box) % 2:
@@ -134,14 +135,16 @@ def _recipe(options: argparse.Namespace) -> dict[str, Any]:
         {"periodic": True} if options.periodic else {}
     )
     given = {
-        key: getattr(options, key) for key in ("file", "radii", "edges", "simulations", "scale", "decimal", "encoding")
+        key: getattr(options, key)
+        for key in ("file", "radii", "edges", "simulations", "scale", "decimal", "encoding", "sheet")
     }
     given |= {"coords": options.coords and [*map(_column, options.coords)], "marks": marks, "window": window or None}
     return {key: value for key, value in given.items() if value is not None}
 
 
 def _column(word: str) -> str | int:
-    return int(word) if word.isdecimal() else word
+    """A longer number, such as a year, is a column's name."""
+    return int(word) if word.isdecimal() and len(word) <= 3 else word
 
 
 def _folder_name(stem: str) -> str:

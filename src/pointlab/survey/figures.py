@@ -8,10 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from pointlab.pattern import Pattern
+from pointlab.pattern import Pattern, kind_of
 from pointlab.plotting import GUIDE, PALETTE, as_text, figure, legend_above, null_bands, plain_log_ticks
 from pointlab.survey.marks import commonest, is_missing
-from pointlab.survey.plan import kind_of
 from pointlab.windows import Ball, Box, Polygon
 
 MOST_DRAWN, MOST_ARROWS, MOST_IN_C, MOST_LABELS = 30_000, 2000, 4, 6

@@ -10,8 +10,7 @@ from pointlab.marks.j_function import j_function
 from pointlab.marks.labels import cross_correlations
 from pointlab.marks.scalar import mark_correlations
 from pointlab.marks.vectors import vector_correlations
-from pointlab.pattern import Pattern
-from pointlab.survey.plan import kind_of
+from pointlab.pattern import Pattern, kind_of
 from pointlab.survey.positions import skipped
 from pointlab.survey.scales import Options, spacing
 

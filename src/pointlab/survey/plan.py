@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pointlab.pattern import Pattern
+from pointlab.pattern import Pattern, kind_of
 
 MOST_POINTS, MOST_MARKS, MOST_BINS, MOST_LABELS, MOST_SIMULATIONS = 10_000_000, 50, 500, 1000, 9999
 FEWEST_POINTS = 3
@@ -54,10 +54,6 @@ def check_limits(pattern: Pattern) -> None:
             raise ValueError(f"the mark {name!r} has {count:,} labels, and the limit is {MOST_LABELS:,}; group them")
         if kind_of(values) != "category" and (np.abs(values) > 1e100).any():
             raise ValueError(f"the mark {name!r} has values beyond 1e100; choose another unit")
-
-
-def kind_of(values: np.ndarray) -> str:
-    return "category" if values.dtype.kind not in "iuf" else "scalar" if values.ndim == 1 else "vector"
 
 
 def check_name(name: str) -> str:

@@ -13,8 +13,7 @@ from pointlab.measures.correlation import longest_distance, measure_pair_correla
 from pointlab.measures.percolation import SIZE_EDGES, measure_percolation
 from pointlab.measures.scattering import structure_factor
 from pointlab.measures.variance import ball_centres, count_moments
-from pointlab.pattern import Pattern
-from pointlab.survey.plan import kind_of
+from pointlab.pattern import Pattern, kind_of
 from pointlab.survey.scales import Options, poisson_twins, rounded, spacing
 from pointlab.windows import Box
 
@@ -63,7 +62,8 @@ def transition(pattern: Pattern, r: np.ndarray, is_poisson: bool) -> dict[str, A
         "chi": found["chi_per_point"],
         "clusters": found["clusters"],
     }
-    summit = int(curves["chi"].argmax()) if len(used) else 0
+    # The last of equal maxima, since on a lattice chi is flat until all points join at once.
+    summit = len(used) - 1 - int(curves["chi"][::-1].argmax()) if len(used) else 0
     threshold = used[summit] if 0 < summit < len(used) - 1 else math.nan
     padded = {name: np.append(curve, np.full(len(r) - len(used), np.nan)) for name, curve in curves.items()}
     return padded | {

@@ -12,8 +12,9 @@ import xarray as xr
 
 from pointlab.files import write_csv, write_dataset
 from pointlab.pages import Section, render
+from pointlab.pattern import kind_of
 from pointlab.survey import figures, words
-from pointlab.survey.plan import kind_of, slug
+from pointlab.survey.plan import slug
 from pointlab.tables.catalogue import Catalogue, write_catalogue
 
 REPORT, MANIFEST = "report.html", ".written"

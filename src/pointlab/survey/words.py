@@ -7,10 +7,10 @@ import xarray as xr
 
 from pointlab.marks.significance import LEVEL
 from pointlab.pages import Section
+from pointlab.pattern import kind_of
 from pointlab.studies.matching_results import verdict_in_words
 from pointlab.studies.scorecard import estimate
 from pointlab.survey.marks import MOST_IN_J, commonest, is_missing
-from pointlab.survey.plan import kind_of
 from pointlab.tables.catalogue import Catalogue
 from pointlab.windows import Ball, Box, Sphere, Window
 
@@ -80,11 +80,7 @@ def reading(catalogue: Catalogue) -> Section:
         missing, kind = is_missing(values), kind_of(values)
         content = f"{len(commonest(values))} labels" if kind == "category" else "vectors"
         if kind == "scalar":
-            content = (
-                "numbers"
-                if missing.all()
-                else f"numbers from {number(np.nanmin(values))} to {number(np.nanmax(values))}"
-            )
+            content = "numbers" if missing.all() else f"numbers from {np.nanmin(values):.8g} to {np.nanmax(values):.8g}"
         gaps = (
             f"{missing.sum():,} missing, which are left out of this mark's statistics only"
             if missing.any()
@@ -170,6 +166,8 @@ def mark(result: xr.Dataset, name: str) -> Section:
         f"Taking all statistics together, the values of {name} {finding} (p = {number(p_value)}). Each statistic is an "
         "average over the pairs at one distance, and is compared with the same values shuffled among the points."
     ]
+    if math.isnan(p_value):
+        text = [f"The values of {name} could not be tested: no bin holds a pair for which a statistic is defined."]
     if "C" in result:
         kinds, wording = (
             range(min(result.sizes["type_i"], MOST_IN_J)),
@@ -179,7 +177,10 @@ def mark(result: xr.Dataset, name: str) -> Section:
         rows = [_test(part, "C", (f"{part.type_i.item()} with {part.type_j.item()}", *wording)) for part in parts]
         text += ["The commonest labels are shown, and the files have more."] * (result.sizes["type_i"] > MOST_IN_J)
     else:
-        wordings = SCALAR if "k_m" in result else VECTOR
+        wordings = dict(SCALAR if "k_m" in result else VECTOR)
+        if result.get("mark_mean", 0) < 0:  # by which k_m is divided
+            title, above, below = SCALAR["k_m"]
+            wordings["k_m"] = title, below, above
         rows = [
             _test(result, key, wording) for key, wording in wordings.items() if key != "P" or result.P_random.notnull()
         ]
@@ -235,10 +236,10 @@ def _p_value(p_value: xr.DataArray, simulations: xr.DataArray) -> str:
 
 def _window(window: Window) -> str:
     if isinstance(window, Box):
-        ends = " by ".join(f"{low:g} to {high:g}" for low, high in zip(window.lower, window.upper, strict=True))
+        ends = " by ".join(f"{low:.12g} to {high:.12g}" for low, high in zip(window.lower, window.upper, strict=True))
         return f"a {'periodic ' * window.periodic}box, {ends}"
     if isinstance(window, Ball):
-        return f"a ball of radius {window.radius:g} about ({', '.join(f'{x:g}' for x in window.centre)})"
+        return f"a ball of radius {window.radius:g} about ({', '.join(f'{x:.12g}' for x in window.centre)})"
     if isinstance(window, Sphere):
         return f"a whole sphere of radius {window.radius:g}, with distances along great circles"
     return f"a polygon of area {number(window.volume)}"

@@ -4,7 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -70,11 +70,16 @@ class Layout(NamedTuple):
     start: int  # how many rows come before the data
     places: dict[Column, int]
     width: int
-    has_row_names: bool
+    doubt: str  # which the user should hear of
 
 
 def read_table(
-    path: Path, readings: list[Reading], wanted: Sequence[Column], numeric: Sequence[Column], decimal: str | None
+    path: Path,
+    readings: list[Reading],
+    wanted: Sequence[Column],
+    numeric: Sequence[Column],
+    decimal: str | None,
+    alarms: list[str],
 ) -> Table:
     """The `numeric` columns among the `wanted` ones tell rows of data from titles and headers."""
     samples = []
@@ -85,13 +90,18 @@ def read_table(
         except TableError:
             if not sample:
                 raise
-        samples.append((reading, sample))
-    if not any(sample for _, sample in samples):
+        samples += [(reading, sample)] if sample else []
+    if not samples:
         raise TableError(f"{path}: the table is empty")
-    layouts = [layout for reading, sample in samples if (layout := _layout(path, reading, sample, wanted, numeric))]
+    layouts = [layout for reading, sample in samples for layout in _layouts(path, reading, sample, wanted, numeric)]
     if not layouts:
         _refuse_missing_column(path, [sample for _, sample in samples], wanted)
-    return _fill(path, max(layouts, key=lambda layout: layout.merit), decimal)
+    sheets = list(dict.fromkeys(layout.reading.sheet for layout in layouts))
+    if len(sheets) > 1:
+        alarms.append(f"the sheets {', '.join(map(repr, sheets))} all have these columns; the first is read")
+    best = max((layout for layout in layouts if layout.reading.sheet == sheets[0]), key=lambda layout: layout.merit)
+    alarms += [best.doubt] * bool(best.doubt)
+    return _fill(path, best, decimal)
 
 
 def _key(name: str) -> str:
@@ -108,58 +118,70 @@ def _names(fields: list[str], width: int | None = None) -> list[str]:
     return fields
 
 
-def _layout(
+def _layouts(
     path: Path, reading: Reading, sample: list[Row], wanted: Sequence[Column], numeric: Sequence[Column]
-) -> Layout | None:
-    if not sample:
-        return None
+) -> Iterator[Layout]:
+    """One for each row that could be the header, since a title or a comment may name the columns too."""
     rows = [fields for _, fields in sample]
-    width = Counter(len(fields) for fields in rows[len(rows) // 2 :] if not _is_comment(fields)).most_common(1)
-    usual = width[0][0] if width else None
-    named = [column for column in wanted if isinstance(column, str)]
-    places: dict[Column, int] = {c: c - 1 for c in wanted if isinstance(c, int)}
-    header: list[str] = []
-    if named:
-        found = [n for n, fields in enumerate(rows) if {*map(_key, named)} <= {*map(_key, _names(fields, usual))}]
-        if not found:
-            return None
-        # A comment above the header may name the columns too.
-        start = 1 + next((n for n in found if not _is_comment(rows[n])), found[-1])
-        header = _names(rows[start - 1], usual)
-    else:
+    widths = Counter(len(fields) for fields in rows[len(rows) // 2 :] if not _is_comment(fields))
+    usual, named = max(widths, key=widths.__getitem__, default=None), [c for c in wanted if isinstance(c, str)]
+    headers = (n for n, fields in enumerate(rows) if {*map(_key, named)} <= {*map(_key, _names(fields, usual))})
+    starts = [n + 1 for n in itertools.islice(headers, 10)] if named else _first_numbers(rows, numeric, usual)
+    for start in starts:
+        header = _names(rows[start - 1], usual) if named else []
+        data = [fields for fields in rows[start:] if not _is_comment(fields)][:200] or rows[start:][:200]
+        has_row_names = _has_row_names(header, data, reading)
+        found = {c: c - 1 if isinstance(c, int) else _place(path, header, c) + has_row_names for c in wanted}
+        full = len(header) + has_row_names if header else usual or 1
+        if max(found.values()) >= max([full, *map(len, data)]):
+            continue
+        fitting = np.mean([len(fields) == full for fields in data] or 0) - 0.01 * has_row_names
+        readable = np.mean(
+            [found[c] < len(fields) and numbers.is_number(fields[found[c]]) for fields in data for c in numeric] or 0
+        )
+        merit = (
+            float(readable + fitting),
+            float(np.mean([numbers.is_number(cell) for fields in data for cell in fields] or 0)),
+        )
+        doubt = "the header is one field short, so the first column is taken for row names" * (
+            has_row_names and not reading.quotes_rows
+        )
+        if not named and start and len(rows[start - 1]) == full - 1 and reading.quotes_rows:
+            doubt = "the first column seems to hold row names, and counts as column 1"
+        if not named and full > 1 and [cell.strip() for cell in rows[start]] == [*map(str, range(full))]:
+            doubt = f"row {sample[start][0]} is read as a point, though it may be a header that numbers the columns"
+        yield Layout(merit, reading, start, found, full if header else max(full, 1 + max(found.values())), doubt)
 
-        def holds_a_number(fields: list[str]) -> bool:
-            cells = [fields[places[c]] for c in numeric if isinstance(c, int) and places[c] < len(fields)]
-            return len(cells) == len(numeric) and not _is_comment(fields) and any(map(numbers.is_number, cells))
 
-        start = next((n for n, fields in enumerate(rows) if holds_a_number(fields)), -1)
-        if start < 0:
-            return None
-    data = [fields for fields in rows[start:] if not _is_comment(fields)][:200] or rows[start:][:200]
-    # R leaves the column of row names out of the header.
-    has_row_names = bool(header and data) and all(len(fields) == len(header) + 1 and fields[-1] for fields in data)
-    has_row_names = has_row_names and len({fields[0] for fields in data}) == len(data)
-    for name in named:
-        alike = [n for n, field in enumerate(header) if field.strip() == name] or [
-            n for n, field in enumerate(header) if _key(field) == _key(name)
-        ]
-        if len(alike) > 1:
-            raise TableError(
-                f"{path}, row {sample[start - 1][0]}: {len(alike)} columns are called {name!r}; rename one"
-            )
-        places[name] = alike[0] + has_row_names
-    full = len(header) + has_row_names if header else usual or 1
-    if max(places.values()) >= max([full, *map(len, data)]):
-        return None
-    fitting = np.mean([len(fields) == full for fields in data] or 0) - 0.01 * has_row_names
-    readable = np.mean(
-        [places[c] < len(fields) and numbers.is_number(fields[places[c]]) for fields in data for c in numeric] or 0
+def _first_numbers(rows: list[list[str]], numeric: Sequence[Column], width: int | None) -> list[int]:
+    """Without a header, the data start at the first row that has a number for a coordinate, or only gaps."""
+    for start, fields in enumerate(rows):
+        cells = [fields[int(column) - 1] for column in numeric if int(column) <= len(fields)]
+        has_only_gaps = len(fields) == width and all(map(numbers.is_missing, cells))
+        # A title may hold a number too, but is not as wide as a row.
+        has_numbers = (any if len(fields) == width else all)(map(numbers.is_number, cells))
+        if len(cells) == len(numeric) and not _is_comment(fields) and (has_numbers or has_only_gaps):
+            return [start]
+    return []
+
+
+def _has_row_names(header: list[str], data: list[list[str]], reading: Reading) -> bool:
+    """R leaves their column out of the header. They are quoted, or count the rows, or are no numbers."""
+    if not header or any(len(fields) != len(header) + 1 for fields in data) or not any(fields[-1] for fields in data):
+        return False
+    names = [fields[0].strip() for fields in data]
+    look_so = (
+        reading.quotes_rows or names == [*map(str, range(1, len(names) + 1))] or not any(map(numbers.is_number, names))
     )
-    merit = (
-        float(readable + fitting),
-        float(np.mean([numbers.is_number(cell) for fields in data for cell in fields] or 0)),
-    )
-    return Layout(merit, reading, start, places, full if header else max(full, 1 + max(places.values())), has_row_names)
+    return look_so and len(set(names)) == len(names)
+
+
+def _place(path: Path, header: list[str], name: str) -> int:
+    exact = [n for n, field in enumerate(header) if field.strip() == name]
+    alike = exact or [n for n, field in enumerate(header) if _key(field) == _key(name)]
+    if len(alike) > 1:
+        raise TableError(f"{path}: {len(alike)} columns are called {name!r}; rename one")
+    return alike[0]
 
 
 def _is_comment(fields: list[str]) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pointlab import checks
-from pointlab.pattern import Pattern
+from pointlab.pattern import Pattern, kind_of
 from pointlab.tables import TableError, numbers, recipes
 from pointlab.tables.catalogue import Catalogue, load_catalogue
 from pointlab.tables.columns import Table, read_table
@@ -31,6 +31,7 @@ def read_pattern(
     scale: float = 1.0,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Pattern:
     """Read a text table, an .xlsx workbook, an .npy array, or a pattern.nc of our own, which needs no more.
      Columns are names, or numbers from 1.
@@ -38,7 +39,7 @@ def read_pattern(
     `marks` lists columns, or maps each name to its kind or recipe. `where` keeps only some rows, and `scale` multiplies
     the coordinates. Without a `window`, it is the bounding box. A missing mark is NaN, or for a category empty text.
     """
-    catalogue = read_catalogue(file, coords, marks, window, where, scale, decimal, encoding)
+    catalogue = read_catalogue(file, coords, marks, window, where, scale, decimal, encoding, sheet)
     for warning in catalogue.warnings:
         warnings.warn(f"{file}: {warning}", stacklevel=2)
     return catalogue.pattern
@@ -53,6 +54,7 @@ def read_catalogue(
     scale: Any = 1.0,
     decimal: Any = None,
     encoding: Any = None,
+    sheet: Any = None,
 ) -> Catalogue:
     if not isinstance(file, str | PathLike):
         raise ValueError(f"file must be a path, not {file!r:.60}")
@@ -74,7 +76,9 @@ def read_catalogue(
     columns = [*axes, *(column for mark in wanted for column in mark.columns), *(test.column for test in filters)]
     decimal = None if decimal is None else checks.choice("decimal", decimal, numbers.DECIMALS)
     alarms: list[str] = []
-    table = read_table(Path(file), readings(Path(file), encoding, alarms), list(dict.fromkeys(columns)), axes, decimal)
+    table = read_table(
+        Path(file), readings(Path(file), encoding, sheet, alarms), list(dict.fromkeys(columns)), axes, decimal, alarms
+    )
     notes = [f"{len(table.rows):,} rows were read"]
     if table.comments:
         alarms.append(f"{len(table.comments):,} lines that start with # are skipped, from row {table.comments[0]} on")
@@ -90,6 +94,12 @@ def read_catalogue(
     if window is None:
         window = _bounding_box(file, points, axes)
         alarms.append(f"no window was given, so it is the bounding box {window}")
+    if window.periodic and (
+        wrapped := ((points < window.frame.lower) | (points > window.frame.upper)).any(axis=1).sum()
+    ):
+        alarms.append(
+            f"{wrapped:,} points lie outside the periodic box and are wrapped into it; check its size and unit"
+        )
     try:
         return Catalogue(Pattern(points, window, values, copy=False), Path(file).name, notes=notes, warnings=alarms)
     except PointOutside as error:
@@ -101,6 +111,11 @@ def _stored(file: Any, marks: list[Mark], window: Any) -> Catalogue:
     catalogue = load_catalogue(file)
     stored = catalogue.pattern
     names = [checks.choice(f"{file}: a mark", mark.name, stored.marks) for mark in marks] or stored.marks
+    for mark in marks:
+        if mark.kind not in (None, kind_of(stored.marks[mark.name])) or mark.groups or mark.others or mark.scale != 1:
+            raise TableError(
+                f"{file}: the stored mark {mark.name!r} is a {kind_of(stored.marks[mark.name])}, and stays as it is"
+            )
     window = stored.window if window is None else recipes.window_of(window)
     return replace(catalogue, pattern=Pattern(stored.points, window, {name: stored.marks[name] for name in names}))
 

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pointlab import checks
 from pointlab.tables import TableError
 
 Row = tuple[int, list[str]]  # its number in the file, from 1, and its fields
@@ -21,12 +22,14 @@ Row = tuple[int, list[str]]  # its number in the file, from 1, and its fields
 class Reading(NamedTuple):
     rows: Callable[[], Iterator[Row]]
     is_spaced: bool = False  # an empty field then leaves no trace
+    quotes_rows: bool = False  # rows start with a quote, as R's do
+    sheet: str = ""
 
 
 LARGEST_FILE = 4e9  # bytes
 SPACES = " "  # as a separator: any run of spaces and tabs
 END = "\ufffe"  # a line after the last; it is no character of any text
-SEPARATORS = ("\t", ";", "|", ",", SPACES)
+SEPARATORS: tuple[str, ...] = ("\t", ";", "|", ",", SPACES)
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -45,12 +48,13 @@ def signature(path: Path) -> bytes:
         raise TableError(f"{path}: {error.strerror}") from None
 
 
-def readings(path: Path, encoding: str | None, alarms: list[str]) -> list[Reading]:
+def readings(path: Path, encoding: str | None, sheet: str | None, alarms: list[str]) -> list[Reading]:
     start = signature(path)
     if start.startswith(b"\x93NUMPY"):
         return [Reading(partial(_array_rows, path))]
     if start.startswith(b"PK\x03\x04"):
-        return _sheets(path)
+        sheets = {reading.sheet: reading for reading in _sheets(path)}
+        return [*sheets.values()] if sheet is None else [sheets[checks.choice(f"{path}: the sheet", sheet, sheets)]]
     if start.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1", b"\x89")):
         raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save or unpack it as one")
     try:
@@ -65,9 +69,10 @@ def readings(path: Path, encoding: str | None, alarms: list[str]) -> list[Readin
         )
     if "\0" in text:
         raise TableError(f"{path}: this is no text table, .xlsx or .npy file; save it as one")
+    separators, quotes_rows = SEPARATORS, bool(re.search(r'[\r\n]"[^\r\n]*\s*$', text[-10_000:]))
     if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', text, re.IGNORECASE):
-        return [Reading(partial(_text_rows, path, text[declared.end() :], declared[1]), declared[1] == SPACES)]
-    return [Reading(partial(_text_rows, path, text, separator), separator == SPACES) for separator in SEPARATORS]
+        text, separators = text[declared.end() :], (declared[1],)
+    return [Reading(partial(_text_rows, path, text, sign), sign == SPACES, quotes_rows) for sign in separators]
 
 
 def decode(data: bytes) -> tuple[str, bool]:
@@ -123,7 +128,7 @@ def _sheets(path: Path) -> list[Reading]:
             if "".join(fields).strip():
                 yield number, fields
 
-    return [Reading(partial(rows, sheet)) for sheet in book.worksheets]
+    return [Reading(partial(rows, sheet), sheet=sheet.title) for sheet in book.worksheets]
 
 
 def _array_rows(path: Path) -> Iterator[Row]:

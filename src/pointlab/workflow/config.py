@@ -135,6 +135,7 @@ class PatternConfig(Section):
     scale: Positive = 1.0
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+    sheet: str | None = None
 
     def reading(self) -> dict[str, Any]:
         return self.model_dump(include=set(PatternConfig.model_fields))

@@ -24,6 +24,9 @@ def expand_grid(config: Config) -> dict[str, Series]:
     for name, application in marks.APPLICATIONS.items():
         with _blaming(f"marks.{name}.catalogue"):
             _check_catalogue(getattr(config.marks, name).catalogue, application)
+    entries = [*config.patterns.values(), *(getattr(config.marks, name).catalogue for name in marks.APPLICATIONS)]
+    for file in (file for entry in entries if entry for file in entry.files() if "{" in file or "}" in file):
+        raise ValueError(f"Snakemake would take the braces in {file!r} for a wildcard; rename the file")
     with _blaming("sweep"):
         planned.append(sweep_series(config))
     return {series.name: series for series in planned}
