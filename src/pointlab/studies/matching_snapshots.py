@@ -53,16 +53,16 @@ def branching_flower(cells: Sequence[Cell], seed: int) -> xr.Dataset:
 
 
 def undecided(cells: Sequence[Cell], seed: int, radius: float) -> xr.Dataset:
-    """A ball in the middle of the box, with undecided points of both kinds outside it."""
+    """A ball in the middle of the box, with undecided points of both kinds just outside it."""
     for pattern in _realisations(cells[0], seed):
         centre = pattern.box.sides / 2
         recovery = count_from_outside(pattern.sites, pattern, centre, radius, centre[0])
-        is_outside = np.linalg.norm(pattern.sites.points[recovery.undecided_sites] - centre, axis=1) > radius
-        if (
-            recovery.inside is not None
-            and 2 <= len(recovery.undecided_points) <= 4**pattern.dimension
-            and is_outside.any()
-        ):
+        in_doubt = np.vstack(
+            [pattern.sites.points[recovery.undecided_sites], pattern.points[recovery.undecided_points]]
+        )
+        is_compact = np.abs(in_doubt - centre).max() < radius + 6
+        has_sites_outside = np.linalg.norm(in_doubt[: len(recovery.undecided_sites)] - centre, axis=1).max() > radius
+        if recovery.inside is not None and len(recovery.undecided_points) >= 2 and is_compact and has_sites_outside:
             break
     return xr.Dataset(
         {

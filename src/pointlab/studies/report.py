@@ -45,10 +45,10 @@ def study_report(
 
 def _summary(scorecard: pd.DataFrame, scale: str, seed: int) -> Section:
     claims, targets = scorecard.verdict[scorecard.paper.notna()].value_counts(), scorecard.target.value_counts()
-    verdicts = ", ".join(f"{claims.get(name, 0)} {name.removesuffix('s')}" for name in ("agrees", "differs"))
+    verdicts = ", ".join(f"{name} {claims.get(name, 0)}" for name in ("agrees", "differs", "unresolved"))
     text = (
-        f"Scale {scale}, seed {seed}. Of {claims.sum()} comparisons with the papers, {verdicts} and "
-        f"{claims.get('unresolved', 0)} are unresolved. {targets.get('met', 0)} of {targets.sum()} targets are met."
+        f"Scale {scale}, seed {seed}. The verdicts on {claims.sum()} claims of the papers: {verdicts}. "
+        f"{targets.get('met', 0)} of {targets.sum()} targets are met."
     )
     warnings = ["the smoke scale only checks that everything runs, and its numbers mean little"] * (scale == "smoke")
     return Section("Summary", [text, LEGEND], warnings=warnings, files=["scorecard.csv"], is_prominent=True)
