@@ -292,7 +292,7 @@ marks:
     catalogue: built_in
     unit: Mpc/h
     edges: [{from: 0, to: 4, step: 1}, {from: 4, to: 20, step: 2}]
-    shuffles: {smoke: 39, default: 1000, paper: 10000}
+    shuffles: {smoke: 39, default: 4999, paper: 10000}
   halos: # Fig. 1.4
     catalogue: built_in
     unit: Mpc/h
@@ -327,13 +327,13 @@ marks:
         edges: [0, {from: 0.025, to: 0.25, step: 0.0125}]
   # Fig. 1.12 and Fig. S1.
   cox:
-    N: {smoke: 4000, default: 1e5, paper: 1e6}
+    N: {smoke: 4000, default: 5e4, paper: 1e6}
     realisations: {smoke: 4, default: 24, paper: 100}
     settings:
       mark_correlations:
         edges: {from: 0, to: 6, step: 0.4}
   field:
-    N: {smoke: 4000, default: 5e4, paper: 1e6}
+    N: {smoke: 4000, default: 3e4, paper: 1e6}
     realisations: {smoke: 4, default: 16, paper: 100}
     settings:
       mark_correlations:
@@ -341,7 +341,7 @@ marks:
   # How often the tests reject.
   tests:
     N: 1000
-    realisations: {smoke: 4, default: 160, paper: 4000}
+    realisations: {smoke: 4, default: 100, paper: 4000}
 
 # Every combination of these lists is a cell; one that makes no sense is skipped by name.
 sweep:
@@ -355,9 +355,12 @@ sweep:
   matched_to: [lattice, poisson, lines]
   measures: [percolation, scattering, number_variance, alignment]
   partners: true # also measure the sites that each pattern is matched to
-  realisations: {smoke: 4, default: 24, paper: 400}
+  realisations: {smoke: 4, default: 20, paper: 400}
   settings:
     scattering: {k_max: 3.2}
+    number_variance: {windows: 1000}
+    alignment:
+      edges: {from: 0, to: 3, step: 0.25}
 
 # Your own points. Each entry gets results/patterns/<name>/report.html; docs/your-data.md has all the keys.
 patterns:

@@ -64,6 +64,11 @@ def test_the_determinantal_process_is_never_called_hyperuniform_and_enough_sampl
     assert pooled.value == pytest.approx(1 - 2 ** (-dimension / 10), abs=3 * float(pooled.error))
 
 
+def test_a_square_law_that_steepens_is_not_taken_for_a_plateau():
+    steepening = K**2 * (1 + 8 * K**2 / (0.02 + K**2)) / (1 + 9 * K**2)
+    assert {fit_of(steepening, seed).verdict for seed in range(20)} <= {"hyperuniform", "unresolved"}
+
+
 def test_too_few_waves_give_no_verdict():
     result = pl.hyperuniformity(pl.simulate("poisson", 2, 9, seed=1))
     assert result.verdict == "unresolved"

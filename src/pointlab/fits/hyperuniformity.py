@@ -84,7 +84,7 @@ def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
     (S0,), _, curve = _over_widest_range(_plateau, 3, k, S, modes)
     if exponent.value + 3 * exponent.error < 0 and exponent.value < -FLAT:
         verdict, S0 = "hyperfluctuating", unknown
-    elif S0.value > max(3 * S0.statistical, S0.drift, curve[0] / 2):  # the plateau is in sight
+    elif S0.value > max(3 * S0.statistical, S0.drift, curve[0] / 2) and _levels_off(k, S, modes):
         verdict = "not hyperuniform"
     elif exponent.value + 3 * exponent.statistical < 2 * FLAT and S0.value + 2 * S0.error > VANISHING:
         verdict = "not hyperuniform"  # too few waves to extrapolate, but enough to show that S does not fall
@@ -93,6 +93,12 @@ def fit_small_k(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> SmallK:
         verdict = "hyperuniform" if vanishes else "unresolved"
     estimates = dict(zip(names, (S0, exponent, prefactor, S_over_k2), strict=True))
     return SmallK(estimates, verdict, _class(exponent) if verdict == "hyperuniform" else "", float(k[bins - 1]))
+
+
+def _levels_off(k: np.ndarray, S: np.ndarray, modes: np.ndarray) -> bool:
+    """The plateau must be in sight. A k^2 that steepens further up is also fitted well by one, but keeps falling."""
+    lowest = max(np.count_nonzero(k <= 3 * k[0]), FEWEST_BINS)
+    return bool(_power_law(k[:lowest], S[:1, :lowest], modes[:lowest])[0][0, 0] < 1)
 
 
 def _class(exponent: Estimate) -> str:

@@ -47,7 +47,7 @@ def galaxies(rng: np.random.Generator) -> Catalogue:
 
 def halos(rng: np.random.Generator) -> Catalogue:
     """Most lie about straight filaments and lean along them; the rest lie and point anywhere. In Mpc/h."""
-    box, count, filaments = Box([0] * 3, [500] * 3, periodic=True), 10_000, 250
+    box, count, filaments = Box([0] * 3, [500] * 3, periodic=True), 6000, 150
     homes, leaning = rng.integers(filaments, size=count), rng.random(count) < 0.7
     directions = _unit(rng.standard_normal((filaments, 3)))[homes]
     along = (
