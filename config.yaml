@@ -349,13 +349,13 @@ sweep:
   N: {smoke: [1600], default: [4e4], paper: [1e4, 1e5, 1e6]}
   distribution: [poisson]
   # The variance per axis of each lattice site.
-  T: {smoke: [0, 0.1], default: [0, 0.01, 0.1, 1], paper: [0, 0.003, 0.01, 0.03, 0.1, 0.3, 1]}
+  T: {smoke: [0, 0.1], default: [0, 0.1, 1], paper: [0, 0.003, 0.01, 0.03, 0.1, 0.3, 1]}
   # null: no matching.
   alpha: {smoke: [null, 2], default: [null, 1.1, 1.5, 3, 21], paper: [null, 1.01, 1.1, 1.5, 2, 3, 11, 41]}
   matched_to: [lattice, poisson, lines]
   measures: [percolation, scattering, number_variance, alignment]
   partners: true # also measure the sites that each pattern is matched to
-  realisations: {smoke: 4, default: 20, paper: 400}
+  realisations: {smoke: 4, default: 16, paper: 400}
   settings:
     scattering: {k_max: 3.2}
     number_variance: {windows: 1000}
