@@ -69,6 +69,21 @@ def test_large_patterns_pass_through_every_stage_and_agree_with_the_trees(dimens
     np.testing.assert_array_equal(pl.stable_matching(b, a), partner.argsort())
 
 
+@pytest.mark.parametrize("periodic", [False, True])
+@pytest.mark.parametrize(
+    ("dimension", "width", "offset"), [(1, 1e-3, 0), (2, 0, 0), (2, 1e-13, 0), (2, 0.01, 1e6), (3, 0.1, -7)]
+)
+def test_a_clump_on_a_lattice_gets_the_naive_partners(dimension, width, offset, periodic):
+    """Each search leans on the floors that those before it left in the tree."""
+    box = pl.Box([offset] * dimension, [offset + 1] * dimension, periodic)
+    side, rng = round(256 ** (1 / dimension)), np.random.default_rng(7)
+    a = pl.Pattern(offset + np.indices((side,) * dimension).reshape(dimension, -1).T / side, box)
+    b = pl.Pattern(offset + 1 / 3 + width * rng.random((200, dimension)), box)
+    expected, rounds = naive.mutual_rounds(a, b)
+    assert by_trees(a, b).tolist() == expected.tolist()
+    assert pl.matching_rounds(a, b).tolist() == rounds.tolist()
+
+
 def test_a_matched_pattern_keeps_the_marks_and_knows_its_sites():
     ring = pl.Box([0], [10], periodic=True)
     matched = pl.match(pl.Pattern([0.5, 3, 4], ring), pl.Pattern([4.25, 9.5], ring, {"name": ["near", "round"]}))

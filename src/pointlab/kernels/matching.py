@@ -4,7 +4,8 @@ import numpy as np
 
 from pointlab.kernels.balls import Search
 from pointlab.kernels.cells import Region, build_cells, mean_spacing, region_for
-from pointlab.kernels.chains import GONE, Side, follow_chains, nearest_free, remove
+from pointlab.kernels.chains import follow_chains
+from pointlab.kernels.free_points import GONE, Side, nearest_free, remove
 from pointlab.kernels.proposals import NOBODY, Offers, propose
 from pointlab.theory import ball_volume
 from pointlab.windows import Box
