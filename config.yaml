@@ -239,7 +239,7 @@ matching:
       scattering: {k_max: 9.5, bins_per_decade: 20}
   unmatched:
     N: {smoke: 343, default: 1000, paper: 8000}
-    realisations: {smoke: 4, default: 48, paper: 400}
+    realisations: {smoke: 4, default: 300, paper: 400} # 48 would show the determinantal plateau for half the seeds
     settings:
       scattering: {k_max: 9.5, bins_per_decade: 20}
 

@@ -18,6 +18,7 @@ from pointlab.fits.resampling import Estimate, estimates_dataset, spread
 from pointlab.pattern import Pattern, check_pair
 
 FEWEST_BINS = 4
+FEWEST_FOR_DRIFT = {1: 3, 2: 4, 3: 7}  # bins, by number of parameters: with fewer, a drift is only noise
 LEAST_P_VALUE = 0.01
 PLATEAU_POWERS = np.geomspace(0.25, 4, 25)
 VANISHING = 0.01  # a hyperuniform pattern's S(0) is surely below this
@@ -119,7 +120,8 @@ def _over_widest_range(
         return chdtrc(bins - parameters, deviance) > LEAST_P_VALUE
 
     bins = next(filter(fits, range(len(k), FEWEST_BINS, -1)), FEWEST_BINS)
-    fewer = [min(max(np.count_nonzero(k <= k[bins - 1] / shrink), parameters + 2), bins - 1) for shrink in shrinks]
+    shrunk = [np.count_nonzero(k <= k[bins - 1] / shrink) for shrink in shrinks]
+    fewer = [min(max(count, FEWEST_FOR_DRIFT[parameters]), bins - 1) for count in shrunk]
     whole, curve = form(k[:bins], S[:, :bins], modes[:bins])
     others = np.column_stack([form(k[:n], S[:1, :n], modes[:n])[0] for n in fewer])
     return [Estimate(ours).covering(*shifted) for ours, shifted in zip(whole, others, strict=True)], bins, curve
