@@ -233,3 +233,16 @@ def test_a_fault_is_one_short_message_and_leaves_nothing(tmp_path, monkeypatch, 
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert [file.name for file in tmp_path.iterdir()] == ["trees.csv"]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (0.017312, 8.75e-5, "0.017312 ± 0.000087"),
+        (31528.2, 178.4, "31,528 ± 178"),
+        (2, np.nan, "2 ± none"),
+        (1, 0, "1 ± 0"),
+    ],
+)
+def test_a_value_has_as_many_decimals_as_its_error(value, error, text):
+    assert wording.plus_minus(value, error).split() == text.split()

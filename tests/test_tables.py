@@ -111,9 +111,7 @@ def test_a_stored_catalogue_comes_back_whole(tmp_path):
     assert_clean(loaded.pattern)
     assert loaded.pattern.marks["a/b"][:, ::-1].tolist() == POINTS
     assert loaded.pattern.window == pl.Box([-3, 2], [1234.5, 6])
-    assert loaded.warnings == [
-        "no window was given, so it is the bounding box Box([-3.0, 2.0], [1234.5, 6.0], periodic=False)"
-    ]
+    assert loaded.warnings == ["no window was given, so it is the bounding box, -3 to 1234.5 by 2 to 6"]
 
 
 def test_the_first_fitting_sheet_is_read_unless_another_is_named(tmp_path):

@@ -58,6 +58,12 @@ def test_a_taper_keeps_the_faces_of_an_open_box_from_scattering():
     assert 0.5 < np.sqrt(np.mean(pulls**2)) < 1.5
 
 
+@pytest.mark.parametrize("crowding", [0.5, 3])
+def test_a_tapered_structure_factor_tends_to_one_whether_the_middle_is_empty_or_full(crowding):
+    points = np.random.default_rng(1).beta(crowding, crowding, (2000, 2))
+    assert pl.structure_factor(pl.Pattern(points, pl.Box([0, 0], [1, 1])), 1000).S[-2] == pytest.approx(1, abs=0.06)
+
+
 def test_without_a_lattice_spacing_no_wave_is_taken_for_a_bragg_peak():
     pattern = pl.Pattern(np.random.default_rng(1).random((50, 2)), pl.Box([0, 0], [1, 1], periodic=True))
     assert 2 * pl.structure_factor(pattern, 50).modes.sum() == pl.scattering_intensity(pattern, 50).sizes["mode"]

@@ -108,10 +108,12 @@ def _on_grid(pattern: Pattern, k_max: float, is_tapered: bool = False) -> tuple[
             if is_tapered
             else np.ones(len(pattern), complex)
         )
+        # Over the squared weights, S tends to 1 at large k wherever in the box the points lie.
+        weight = np.sum(taper.real**2) or math.nan
         # finufft has three axes. The waves along any others enter as weights.
         for rest in itertools.product(*(range(-n, n + 1) for n in highest[3:])):
             place = (..., *(rest + highest[3:]))
             if wavenumbers[place].min() <= k_max * ROUNDING:
                 amplitudes = plan.execute(taper * np.exp(-1j * (rest @ angles[3:])) if rest else taper)
-                intensities[place] = (amplitudes.real**2 + amplitudes.imag**2) / len(pattern)
+                intensities[place] = (amplitudes.real**2 + amplitudes.imag**2) / weight
     return highest, wavenumbers, intensities

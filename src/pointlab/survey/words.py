@@ -44,6 +44,15 @@ def number(value: object) -> str:
     return "none" if math.isnan(x) else f"{x:,.0f}" if 1000 <= abs(x) < 1e12 else f"{x:.3g}"
 
 
+def plus_minus(value: object, error: object) -> str:
+    """Both to the error's second digit, and with spaces at which no line breaks."""
+    x, sigma = float(value), float(error)  # type: ignore[arg-type]
+    if not (1e-9 < sigma < 1e12 and abs(x) < 1e12):
+        return f"{number(x)}\xa0±\xa0{number(sigma)}"
+    decimals = max(0, 1 - math.floor(math.log10(sigma)))
+    return f"{x:,.{decimals}f}\xa0±\xa0{sigma:,.{decimals}f}"
+
+
 def verdict(result: xr.Dataset) -> Section:
     section = Section(f"Verdict: {result.verdict.item()}", [result.reason.item()], is_prominent=True)
     if "evidence" in result.dims:
@@ -56,7 +65,7 @@ def verdict(result: xr.Dataset) -> Section:
         section.header = ["Evidence", "Your points", "Poisson", "Difference, in standard deviations"]
         for name in result.evidence.values[result.value.notnull().values]:
             row = result.sel(evidence=name)
-            poisson = f"{number(row.poisson)} ± {number(row.poisson_sigma)}"
+            poisson = plus_minus(row.poisson, row.poisson_sigma)
             section.rows.append(
                 [EVIDENCE[name].format(number(row.radius)), number(row.value), poisson, f"{float(row.score):+,.1f}"]
             )
@@ -113,7 +122,7 @@ def percolation(result: xr.Dataset) -> Section:
     for name in result.group.values:
         group = result.sel(group=name)
         cells = [
-            (number(group[key]), f"{number(group[f'{key}_null_mean'])} ± {number(group[f'{key}_null_sigma'])}")
+            (number(group[key]), plus_minus(group[f"{key}_null_mean"], group[f"{key}_null_sigma"]))
             for key in ("threshold", "threshold_in_mnn")
         ]
         section.rows.append([str(name), f"{int(group.points):,}", *cells[0], *cells[1]])
@@ -153,7 +162,7 @@ def scattering(result: xr.Dataset) -> Section:
     rows = [["On the longest waves in this box, the pattern is", verdict_in_words(result)]]
     for name, title in {"S0": "S at infinite wavelength", "exponent": "Exponent of the power law"}.items():
         value, error = estimate(result, name)
-        rows.append([title, "no estimate" if math.isnan(value) else f"{number(value)} ± {number(error)}"])
+        rows.append([title, "no estimate" if math.isnan(value) else plus_minus(value, error)])
     return Section("Structure factor", text, rows=rows)
 
 

@@ -93,7 +93,8 @@ def read_catalogue(
     values = {mark.name: _values(table, mark, len(axes), alarms) for mark in wanted}
     if window is None:
         window = _bounding_box(file, points, axes)
-        alarms.append(f"no window was given, so it is the bounding box {window}")
+        sides = " by ".join(f"{low:.12g} to {high:.12g}" for low, high in zip(window.lower, window.upper, strict=True))
+        alarms.append(f"no window was given, so it is the bounding box, {sides}")
     if window.periodic and (
         wrapped := ((points < window.frame.lower) | (points > window.frame.upper)).any(axis=1).sum()
     ):
