@@ -1,5 +1,6 @@
 """What jobs ask of a cluster, and both profiles on a real Slurm."""
 
+import os
 import re
 
 import pytest
@@ -9,6 +10,12 @@ from pointlab.workflow import resources
 from running import assert_same_numbers, snakemake
 
 SWEEP = "sweep: {N: [400, 1600], T: 0, alpha: 2, matched_to: lattice, measures: [scattering, number_variance]}"
+KILL_FIRST_SIMULATION = """
+import os, sys
+if sys.orig_argv[-1].endswith("simulate_batch.py") and not os.path.exists("killed"):
+    os.mkdir("killed")
+    os.kill(os.getpid(), 9)
+"""
 
 
 def test_memory_and_time_scale_with_the_cell_and_grow_on_a_retry():
@@ -24,6 +31,20 @@ def test_every_job_declares_its_needs(root, tmp_path):
     needs = dict(re.findall(r"^ *(?:local)?rule (\w+):.*?^ +resources: (.*?)$", planned, re.MULTILINE | re.DOTALL))
     assert {rule for rule, line in needs.items() if "mem_mb=" not in line or "runtime=" not in line} == {"all"}
     assert len(needs) > 12
+
+
+@pytest.mark.workflow
+def test_a_job_that_is_killed_asks_for_more_memory_when_it_is_tried_again(root, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(KILL_FIRST_SIMULATION)
+    target = "results/datasets/sweep_number_variance.nc"
+    path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    output = snakemake(root, tmp_path, target, "--retries", "1", config=SWEEP, cores=1, PYTHONPATH=path)
+    asked = re.findall(
+        r"^localrule simulate_batch:.*?wildcards: (.*?)$.*?mem_mb=(\d+)", output, re.MULTILINE | re.DOTALL
+    )
+    first, second = (int(megabytes) for batch, megabytes in asked if batch == asked[0][0])
+    assert second > 1.9 * first
+    assert (tmp_path / target).exists()
 
 
 @pytest.mark.slurm
