@@ -2,10 +2,13 @@
 
 import functools
 import hashlib
+import itertools
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 import xarray as xr
 
 from pointlab.analysis import attraction, habitat, marks, positions, scales
@@ -14,9 +17,14 @@ from pointlab.analysis.nulls import Null, labels_among_points
 from pointlab.analysis.plan import mark_stem, types_stem
 from pointlab.analysis.questioning import verdict
 from pointlab.analysis.settings import ReportSettings
+from pointlab.basics import crew
 from pointlab.measures.intensity import smoother_for
 from pointlab.measures.smoothing import Smoother
 from pointlab.pattern import Pattern, kind_of
+
+AFTER_ONE_ANOTHER = ("verdict", "inhomogeneous")  # the second reads the first, and together they take longest
+SHORTEST = ("structure_factor", "intensity")
+BYTES_PER_POINT = 2000  # in each process, as measured for a million points
 
 
 class Part(NamedTuple):
@@ -41,20 +49,71 @@ def measure_parts(
     progress: Callable[[str], object] | None = None,
     doubts: Sequence[str] = (),
     only: Collection[str] | None = None,
+    remake_null: Callable[[], Null] | None = None,
 ) -> dict[str, xr.Dataset]:
     """Return the result of every part by name. One that does not suit the pattern holds only `skipped`, the reason.
 
-    `doubts` are those that reading the pattern has raised. A part gives the same numbers if `only` some are measured.
+    `doubts` are those that reading the pattern has raised. A part gives the same numbers if `only` some are measured,
+    and in any process. Those of a `crew` take part if they can make the null hypothesis again with `remake_null`.
     """
-    results: dict[str, xr.Dataset] = {}
-    parts = [part for part in _parts(pattern, null, settings, doubts, results) if only is None or part.name in only]
-    for step, part in enumerate(parts, start=1):
-        if progress is not None:
-            remark = " (a first run also compiles, for about 30 s)" if step == 1 else ""
-            progress(f"{step} of {len(parts)}: {part.description}{remark}")
-        if (result := part.measure(stream(settings.seed, part.stream))) is not None:
-            results[part.name] = result
-    return results
+    measurer = Measurer(pattern, null, settings, doubts, remake_null)
+    names = [name for name in measurer.parts if only is None or name in only]
+    helpers = _helpers_with_room(pattern) if remake_null is not None and crew.has_helpers() else 0
+    steps = itertools.count(1)
+
+    def announce(task: list[str]) -> None:
+        if progress is None:
+            return
+        for name in task:
+            step = next(steps)
+            remark = " (a first run also compiles)" if step == 1 else ""
+            progress(f"{step} of {len(names)}: {measurer.parts[name].description}{remark}")
+
+    tasks = _longest_first(names) if helpers else [[name] for name in names]
+    results = ChainMap(*crew.share(measurer, tasks, announce, helpers))
+    return {name: results[name] for name in names if name in results}
+
+
+class Measurer:
+    """Measures parts by name. A copy in another process makes its own null hypothesis, which cannot be pickled."""
+
+    def __init__(
+        self,
+        pattern: Pattern,
+        null: Null | None,
+        settings: ReportSettings,
+        doubts: Sequence[str],
+        remake_null: Callable[[], Null] | None,
+    ) -> None:
+        self._arguments = (pattern, None, settings, doubts, remake_null)
+        self._seed = settings.seed
+        self._results: dict[str, xr.Dataset] = {}
+        if null is None:
+            assert remake_null is not None
+            null = remake_null()
+        self.parts = {part.name: part for part in _parts(pattern, null, settings, doubts, self._results)}
+
+    def __call__(self, names: Sequence[str]) -> dict[str, xr.Dataset]:
+        for name in names:
+            part = self.parts[name]
+            if (result := part.measure(stream(self._seed, part.stream))) is not None:
+                self._results[name] = result
+        return {name: self._results[name] for name in names if name in self._results}
+
+    def __reduce__(self) -> tuple:
+        return Measurer, self._arguments
+
+
+def _longest_first(names: Sequence[str]) -> list[list[str]]:
+    """Group the parts into tasks, such that all processes end at about the same time."""
+    together = [name for name in names if name in AFTER_ONE_ANOTHER]
+    others = sorted((name for name in names if name not in together), key=lambda name: name in SHORTEST)
+    return [together, *([name] for name in others)]
+
+
+def _helpers_with_room(pattern: Pattern) -> int:
+    """Return how many more processes can each hold a report on this pattern."""
+    return max(int(psutil.virtual_memory().available // (BYTES_PER_POINT * len(pattern))) - 1, 0)
 
 
 def _parts(

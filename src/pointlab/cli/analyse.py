@@ -1,18 +1,21 @@
 """`pointlab analyse`: from a table to a report, with no config."""
 
 import argparse
+import contextlib
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pointlab.basics import crew
 from pointlab.cli.entries import entry_of
 
 if TYPE_CHECKING:
     from pointlab.studies.pattern_keys import SurveyConfig
 
+MOST_PROCESSES = 10  # for one pattern, whose report has about so many parts
 EXAMPLES = """examples:
   pointlab analyse trees.csv --coords x y --marks dbh species --box 0 1000 0 500
   pointlab analyse trees.xlsx --coords x y --marks plot:category --polygon reserve.geojson
@@ -106,7 +109,6 @@ def _add_question_flags(parser: argparse.ArgumentParser) -> None:
     add("--by", metavar="COLUMN", help="analyse each image, plot or frame, and pool them")
     add("--group", metavar="COLUMN", help="compare the patterns of these groups, such as treated and control")
     add("--pages", action=argparse.BooleanOptionalAction, help="a whole report on each (default: for up to 10)")
-    add("--cores", type=int, metavar="N", help="patterns to analyse at once (default: all cores)")
 
 
 def _add_settings_flags(parser: argparse.ArgumentParser) -> None:
@@ -121,11 +123,40 @@ def _add_settings_flags(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="the sheet, layer, table or packed file; by default the first that suits")
     add("--hours", action=argparse.BooleanOptionalAction, help="the first coordinate is in hours, or is not")
     add("--out", type=Path, metavar="FOLDER", help="default: results/patterns/<the file's name>")
+    add("--cores", type=int, metavar="N", help="to use; the numbers do not depend on it (default: all)")
     add("--quiet", action="store_true", help="show no progress")
 
 
 def analyse(options: argparse.Namespace) -> int:
     """Read the table, write the report on it, and return the exit status."""
+    cores = crew.usable_cores() if options.cores is None else options.cores
+    if cores < 1:
+        raise ValueError(f"--cores must be a whole number of 1 or more, not {cores}")
+    helpers = min(cores, MOST_PROCESSES if options.by is None else os.cpu_count() or 1) - 1
+    # The helpers start first, and import the libraries while this process does.
+    with _thread_limits(cores), crew.hired(helpers, "pointlab.report.analyse"):
+        return _analyse(options)
+
+
+@contextlib.contextmanager
+def _thread_limits(cores: int) -> Iterator[None]:
+    """Hold the kernels to so many threads. Linear algebra gets one, since its last digits depend on their number."""
+    limits = {"OMP_NUM_THREADS": str(cores)}
+    if "numpy" not in sys.modules:  # else it is too late, and the helpers must do as this process does
+        limits |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+    before = {name: os.environ.get(name) for name in limits}
+    os.environ.update(limits)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
+
+
+def _analyse(options: argparse.Namespace) -> int:
     # Imported here, so that --help and the other commands start without numba.
     import pointlab
     from pointlab.analysis import plan
@@ -141,7 +172,6 @@ def analyse(options: argparse.Namespace) -> int:
             print(f"[{time.perf_counter() - start:4.0f} s] {step}", file=sys.stderr, flush=True)
 
     seed = checks.whole_number("--seed", options.seed, 0, plan.LARGEST_SEED)
-    cores = None if options.cores is None else checks.whole_number("--cores", options.cores, 1)
     config = load_pattern_config(entry_of(options))
     name = Path(options.file).stem
     folder = options.out or Path("results/patterns", _folder_name(name))
@@ -149,7 +179,7 @@ def analyse(options: argparse.Namespace) -> int:
 
     progress(f"reading {options.file}")
     if config.by is not None:
-        print(*_analyse_each(config, seed, cores, name, folder, progress), sep="\n")
+        print(*_analyse_each(config, seed, name, folder, progress), sep="\n")
         return 0
     catalogue = read_catalogue(**config.reading(), most_points=plan.MOST_POINTS)
     plan.check_limits(catalogue.pattern)  # before the warnings, so that a refusal is the only message
@@ -167,17 +197,16 @@ def analyse(options: argparse.Namespace) -> int:
 
 
 def _analyse_each(
-    config: "SurveyConfig", seed: int, cores: int | None, name: str, folder: Path, progress: Callable[[str], None]
+    config: "SurveyConfig", seed: int, name: str, folder: Path, progress: Callable[[str], None]
 ) -> list[str]:
     """Write the report on the file's several patterns, and return the lines to print."""
     from pointlab.cli.cohort import analyse_cohort
     from pointlab.io.patterns import read_catalogues
     from pointlab.io.randoms import null_of
-    from pointlab.kernels.pair_chunks import default_threads
 
     catalogues = read_catalogues(**config.reading())
     nulls = [null_of(config.record(), catalogue) for catalogue in catalogues.values()]
-    return analyse_cohort(folder, name, catalogues, nulls, config, seed, cores or default_threads(), progress, _warn)
+    return analyse_cohort(folder, name, catalogues, nulls, config, seed, progress, _warn)
 
 
 def _warn(warnings: list[str]) -> None:

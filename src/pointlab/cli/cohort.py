@@ -1,13 +1,14 @@
 """`pointlab analyse --by`: each pattern of a file on a core of its own, and then the page on them all."""
 
-import multiprocessing
+import operator
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from pathlib import Path
 
+from pointlab.analysis.choosing import is_known_everywhere
 from pointlab.analysis.replicates import Cohort
+from pointlab.basics import crew
 from pointlab.io.catalogue import Catalogue
 from pointlab.pattern import Pattern
 from pointlab.report.cohort import SUMMARY, write_cohort
@@ -25,7 +26,6 @@ def analyse_cohort(
     nulls: Sequence[str | Pattern],
     config: SurveyConfig,
     seed: int,
-    cores: int,
     progress: Callable[[str], None],
     warn: Callable[[list[str]], None],
 ) -> list[str]:
@@ -35,11 +35,13 @@ def analyse_cohort(
     warn(cohort.warnings)
     with tempfile.TemporaryDirectory(prefix="pointlab-") as scratch:
         sources = [Path(scratch, str(index)) for index in range(len(catalogues))]
-        jobs = [
-            (source, f"{title}: {label}", catalogue, cohort, seed, config.record(), config.options() | {"null": null})
-            for source, (label, catalogue), null in zip(sources, catalogues.items(), nulls, strict=True)
-        ]
-        _run(jobs, cohort.labels, min(cores, len(jobs)), progress)
+        lines = {}  # of progress, by job
+        for index, (label, catalogue) in enumerate(catalogues.items()):
+            options = config.options() | {"null": nulls[index]}
+            about = (f"{title}: {label}", catalogue, cohort, seed, config.record(), options)
+            lines[partial(write_replicate, sources[index], *about)] = f"pattern {index + 1} of {len(sources)}: {label}"
+        most_helpers = None if all(map(is_known_everywhere, nulls)) else 0
+        crew.share(operator.call, list(lines), lambda job: progress(lines[job]), most_helpers)
         progress("pooling the patterns")
         table, findings = write_cohort(folder, title, cohort, sources, seed, config.record())
     verdicts = [f"Verdict on {row.pattern}: {row.verdict}" for row in table.itertuples()]
@@ -48,23 +50,3 @@ def analyse_cohort(
             f"Verdict on {count:,} patterns: {verdict}" for verdict, count in table.verdict.value_counts().items()
         ]
     return [*verdicts, *findings, f"Report: {folder / REPORT}"]
-
-
-def _run(jobs: list[tuple], labels: Sequence[str], cores: int, progress: Callable[[str], None]) -> None:
-    """Call `write_replicate` with each job's arguments."""
-    lines = [f"pattern {index} of {len(labels)}: {label}" for index, label in enumerate(labels, start=1)]
-    if cores == 1:
-        for line, job in zip(lines, jobs, strict=True):
-            progress(line)
-            write_replicate(*job)
-        return
-    # Not forked, since the readers of files have started threads.
-    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"))
-    try:
-        for line, future in zip(lines, [pool.submit(write_replicate, *job) for job in jobs], strict=True):
-            progress(line)
-            future.result()
-    except BrokenProcessPool:
-        raise OSError("a worker was ended, perhaps for lack of memory; try fewer --cores") from None
-    finally:
-        pool.shutdown(cancel_futures=True)

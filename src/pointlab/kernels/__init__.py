@@ -3,15 +3,16 @@
 Where to start reading:
 
 - Neighbour searches: `cells` sorts points into a grid, and `balls` and `nearest` search it. `tree` and `free_points`
-  are k-d trees, for patterns too clustered for a grid. `distances` wraps scipy's tree.
+  are k-d trees, for patterns too clustered for a grid; `tilted` and `polar` give their nodes tighter bounds.
+  `distances` wraps scipy's tree.
 - Percolation: `linkage` calls `spanning`, which finds `pairs`, files them in `shells` and adds them to a `forest`.
-  `sorting` orders one shell, and `curves` turns the merges into statistics.
+  `sorting` orders one shell, `boruvka` finds the long links, and `curves` turns the merges into statistics.
 - Pair statistics: `pair_chunks` lists the pairs, and `mark_sums` adds up their marks.
 - Matching: `matching` calls `proposals` and `chains`. `brackets` is the one-sided case; `flowers` and `undecided` trace
   which points a link depends on.
 - Sampling: `projection` draws a determinantal process, and `hard_spheres` moves points that keep a distance.
 - Intensities: `smoothing` sums Gaussians.
-- Tools: `jit`, `intrinsics` and `lanes`.
+- Tools: `jit`, `cache`, `intrinsics` and `lanes`.
 
 Some idioms recur, all for speed:
 

@@ -87,10 +87,11 @@ def squared_distance(axes: tuple, first: np.ndarray, i: int, second: np.ndarray,
 
 
 @helper
-def stretches_near(axes: tuple, search: Search, centres: np.ndarray, i: int, limit: float) -> int:
+def stretches_near(axes: tuple, search: Search, centres: np.ndarray, i: int, limit: float, lowest: int = 0) -> int:
     """Fill `search.stretches` so that they hold, once each, all points within the squared distance `limit`.
 
     The centre is `centres[i]`. The stretches hold some farther points too. Returns the number of stretches.
+    Points before the index `lowest` are not wanted, and may be left out.
     """
     cells = search.cells
     out = search.stretches
@@ -101,6 +102,8 @@ def stretches_near(axes: tuple, search: Search, centres: np.ndarray, i: int, lim
     begin, end = _pencils_near(axes, search, centres, i, limit)
     for p in range(begin, end):
         base = search.pencils[p].index * length
+        if int64(cells.starts[uintp(base + length)]) < lowest:
+            continue
         first, stop = _span(search, z, offset, math.sqrt(limit * SLACK - search.pencils[p].near))
         out[kept, 0], out[kept, 1] = cells.starts[uintp(base + first)], cells.starts[uintp(base + min(stop, length))]
         kept += uintp(out[kept, 1] > out[kept, 0])

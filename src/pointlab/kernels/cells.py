@@ -100,7 +100,7 @@ def build_cells(points: np.ndarray, region: Region, reach: float) -> Cells:
 def _read_only(points: np.ndarray) -> np.ndarray:
     """Return a read-only view, as a pattern's points are.
 
-    To numba a writable array is another type, and a kernel may be called with only one (see `jit.kernel`).
+    To numba a writable array is another type, for which a kernel would be compiled again.
     """
     view = np.ascontiguousarray(points).view()
     view.flags.writeable = False

@@ -44,7 +44,7 @@ def _follow(d: int) -> Callable[..., None]:
             last = chain[length - 1]
             previous = chain[length - 2] if length > 1 else -1
             # The point that the chain came from is the one to beat, which prunes the search.
-            chain[length] = preferred(axes, other, own.tree.points, last, previous)
+            chain[length] = preferred(axes, other, own.tree.points, own.polar.points, last, previous)
             if chain[length] != previous:
                 length += 1
                 continue

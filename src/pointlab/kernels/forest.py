@@ -60,6 +60,14 @@ class Forest(NamedTuple):
         sizes = np.empty((count, 2), np.int32)
         return cls(nodes, winding, lengths, sizes, merges=np.array([0]), wrap=np.array([math.nan]))
 
+    @classmethod
+    def of_clusters(cls, labels: np.ndarray, members: np.ndarray) -> "Forest":
+        """Return a forest with no history and no windings, from each point's root and each root's size."""
+        forest = cls.singletons(len(labels), periodic=False)
+        forest.nodes[:, PARENT] = labels
+        forest.nodes[:, SIZE] = members
+        return forest
+
 
 @kernel
 def _separate(nodes: np.ndarray) -> None:

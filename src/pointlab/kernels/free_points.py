@@ -4,9 +4,10 @@ The tree is that of `tree`, and keeps its shape. A removed point gets the rank G
 fit the points that are still free, so searches do not visit emptied regions.
 
 A search goes depth first, into the nearer child first. It skips every node whose floor, a lower bound on the squared
-distances to its free points, shows that it cannot beat the best point so far. There are two such bounds: the distance
-to the node's box, and one derived from the node's last search (see `_recall`). Both allow for rounding, so the result
-is exactly that of comparing all points, with ties going to the lowest rank.
+distances to its free points, shows that it cannot beat the best point so far. There are three such bounds: the distance
+to the node's box, one derived from the node's last search (see `_recall`), and about a clump one in `polar`
+coordinates. All allow for rounding, so the result is exactly that of comparing all points, with ties going to the
+lowest rank.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ import numpy as np
 from pointlab.kernels.balls import periods_of, squared_distance
 from pointlab.kernels.cells import Region, lesser
 from pointlab.kernels.jit import helper, kernel, kernel_per_dimension
+from pointlab.kernels.polar import Polar, polar_floor
 from pointlab.kernels.tree import Tree, build_tree
 
 GONE = np.iinfo(np.int64).max  # the rank of a removed point, and of an empty node
@@ -35,17 +37,19 @@ class Side(NamedTuple):
     memory: np.ndarray  # per node: the last centre that searched it, then its floor from there
     floors: np.ndarray  # room for a search: at each depth, the floor of the sibling of the node on the path
     searched: np.ndarray  # and whether that sibling has had its turn
+    polar: Polar
 
     @classmethod
-    def of(cls, points: np.ndarray, ranks: np.ndarray, region: Region) -> "Side":
-        """Build the tree with all points free. `ranks` are in the order of `points`."""
+    def of(cls, points: np.ndarray, ranks: np.ndarray, region: Region, pole: np.ndarray | None = None) -> "Side":
+        """Build the tree with all points free. `ranks` are in the order of `points`, and a `pole` is in a clump."""
         tree = build_tree(points, region)
         periods = periods_of(region.sides, region.periodic)
         nodes = len(tree.spans)
         memory = np.tile([*points[0], 0.0], (nodes, 1))  # a floor of 0 holds from any centre
         floors = np.empty(DEEPEST)
         searched = np.empty(DEEPEST, np.bool_)
-        side = cls(tree, ranks[tree.original], np.empty(nodes, np.int64), periods, memory, floors, searched)
+        polar = Polar.of(tree.points, nodes, region, pole)
+        side = cls(tree, ranks[tree.original], np.empty(nodes, np.int64), periods, memory, floors, searched, polar)
         _refresh_all(side)
         return side
 
@@ -81,6 +85,19 @@ def _refresh(side: Side, node: int) -> bool:
         best = min(best, side.ranks[j])
     changed = best != side.best_ranks[node]
     side.best_ranks[node] = best
+    changed |= _refit(side, node, points, boxes)
+    if len(side.polar.bounds):
+        changed |= _refit(side, node, side.polar.points, side.polar.bounds)
+    return changed
+
+
+@helper
+def _refit(side: Side, node: int, points: np.ndarray, boxes: np.ndarray) -> bool:
+    """Fit a node's box to the free ones among the `points`, in any coordinates. Returns whether it changed."""
+    spans = side.tree.spans
+    is_leaf = 2 * node >= len(spans)
+    start, stop = (spans[node, 0], spans[node, 1]) if is_leaf else (0, 0)
+    changed = False
     for k in range(points.shape[1]):
         low, high = np.inf, -np.inf
         for j in range(start, stop):
@@ -159,8 +176,11 @@ def _remember(axes: tuple, side: Side, node: int, centres: np.ndarray, i: int, f
 
 
 @helper
-def preferred(axes: tuple, side: Side, centres: np.ndarray, i: int, choice: int) -> int:
-    """Return the place of the free point that `centres[i]` prefers, starting from a known `choice`, or from -1."""
+def preferred(axes: tuple, side: Side, centres: np.ndarray, polar_centres: np.ndarray, i: int, choice: int) -> int:
+    """Return the place of the free point that `centres[i]` prefers, starting from a known `choice`, or from -1.
+
+    `polar_centres` are the same about the side's pole, or empty.
+    """
     points = side.tree.points
     spans = side.tree.spans
     best_ranks = side.best_ranks
@@ -179,6 +199,9 @@ def preferred(axes: tuple, side: Side, centres: np.ndarray, i: int, choice: int)
             # Descend into the more promising child, and keep its sibling's floor for later.
             left = _box_distance(axes, side, 2 * node, centres, i)
             right = _box_distance(axes, side, 2 * node + 1, centres, i)
+            if len(polar_centres):
+                left = max(left, polar_floor(axes, side.polar, 2 * node, polar_centres, i, side.periods))
+                right = max(right, polar_floor(axes, side.polar, 2 * node + 1, polar_centres, i, side.periods))
             to_right = (right < left) | ((right == left) & (best_ranks[2 * node + 1] < best_ranks[2 * node]))
             node = 2 * node + to_right
             depth += 1
@@ -219,7 +242,7 @@ def _nearest_each(d: int) -> Callable[..., np.ndarray]:
     def search(side: Side, centres: np.ndarray) -> np.ndarray:
         out = np.empty(len(centres), np.int64)
         for i in range(len(centres)):
-            out[i] = preferred(axes, side, centres, i, -1)
+            out[i] = preferred(axes, side, centres, side.polar.points[:0], i, -1)
         return out
 
     return search

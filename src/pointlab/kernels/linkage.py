@@ -3,7 +3,7 @@
 Two points link when they lie within a distance r. The clusters at r are those of the minimum spanning tree without its
 links longer than r, so the at most N - 1 merges of that tree describe the clusters at every r. `spanning` finds them.
 Its cost grows with the distance out to which it must look, the reach, so this module chooses a short reach and widens
-it only if that proves too short.
+it only if that proves too short. Far beyond the threshold it is quicker to stop there, and find the rest of the tree.
 """
 
 import math
@@ -17,6 +17,7 @@ from pointlab.kernels.forest import roots
 from pointlab.kernels.nearest import nearest_distances
 from pointlab.kernels.spanning import Spanning, search_budget, span_by_cells, span_by_tree
 from pointlab.pattern import Pattern
+from pointlab.theory import ball_volume
 
 MNN_SAMPLE = 500  # about this many points estimate the mean nearest-neighbour distance (mnn)
 MNN_STANDARD_ERRORS = 2  # added to that estimate, so that it is seldom too small
@@ -24,6 +25,9 @@ MNN_MARGIN = 1.001  # on the reach of a second attempt, for which the mnn is kno
 FIRST_SEARCH_RADIUS = 0.8  # in mean spacings, for the nearest neighbours of that sample
 SHORTEST_REACH = 0.75  # in mean spacings; the pairs within it give most nearest neighbours
 WRAP_GROWTH = 1.5  # of the searched volume, each time that no cluster has wrapped the torus
+# The numbers of points that a ball holds on average, where it has these radii.
+FAR_NEIGHBOURS = 25  # a reach from which on the whole tree is found
+SHORT_NEIGHBOURS = {1: 16, 2: 7, 3: 5}  # the short links, by d; nearly all Poisson points are then in one cluster
 
 
 @dataclass(frozen=True)
@@ -63,13 +67,18 @@ def link(pattern: Pattern, reach: float, stops: np.ndarray | None = None) -> Lin
         return Linkage(0, math.inf, np.empty(0), np.empty((0, 2), np.int32), math.nan, math.nan)
     points = pattern.points
     region = region_for(pattern.points, pattern.box)
-    reach = max(reach, SHORTEST_REACH * mean_spacing(region, len(points)))
+    spacing = mean_spacing(region, len(points))
+    d = pattern.dimension
+    reach = max(reach, SHORTEST_REACH * spacing)
+    whole = reach > spacing * (FAR_NEIGHBOURS / ball_volume(d)) ** (1 / d)
+    if whole:
+        reach = spacing * (SHORT_NEIGHBOURS[min(d, 3)] / ball_volume(d)) ** (1 / d)
     while True:
-        spanning = span_by_cells(points, region, reach, stops) or span_by_tree(points, region, math.inf)
+        spanning = span_by_cells(points, region, reach, stops, whole) or span_by_tree(points, region, math.inf)
         if not (region.periodic and math.isnan(spanning.forest.wrap[0])):
             return linkage_of(spanning)
         del spanning  # frees its memory before the next attempt
-        reach *= WRAP_GROWTH ** (1 / pattern.dimension)
+        reach *= WRAP_GROWTH ** (1 / d)
 
 
 def link_in_mnn(pattern: Pattern, multiple: float) -> Linkage:

@@ -14,6 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from numba import uintp
 
+from pointlab.kernels.intrinsics import add_to_row
 from pointlab.kernels.jit import helper, kernel, kernel_per_dimension
 from pointlab.kernels.pair_chunks import Chunk
 
@@ -46,11 +47,7 @@ def add_scalars(marks: np.ndarray, chunk: Chunk, sums: np.ndarray) -> None:
     for n in range(uintp(len(chunk.bins))):
         one = marks[chunk.first[n]]
         other = marks[chunk.second[n]]
-        row = chunk.bins[n]
-        sums[row, 0] += 1
-        sums[row, 1] += one + other
-        sums[row, 2] += (one + other) ** 2
-        sums[row, 3] += (one - other) ** 2
+        add_to_row(sums, chunk.bins[n], (1.0, one + other, (one + other) ** 2, (one - other) ** 2))
 
 
 @kernel

@@ -18,6 +18,7 @@ from pointlab.kernels.balls import Search
 from pointlab.kernels.cells import SHORTEST_LENGTH, Region, build_cells, mean_spacing, region_for
 from pointlab.kernels.chains import follow_chains
 from pointlab.kernels.free_points import GONE, Side, nearest_free, remove
+from pointlab.kernels.polar import find_pole
 from pointlab.kernels.proposals import NOBODY, Offers, propose
 from pointlab.theory import ball_volume
 from pointlab.windows import Box
@@ -25,6 +26,7 @@ from pointlab.windows import Box
 NEIGHBOURS = 3  # that a first search expects to find
 GROWTH = 4  # of the searched volume, from stage to stage
 MOST_STAGES = 24  # after which the trees take over
+FRUITLESS = 0.95  # a stage that leaves this fraction of its proposers alone
 # About what the trees would cost in the plane, in distances. It doubles with each further dimension.
 TREE_COST_PER_SPARE_POINT = 50
 TREE_COST_PER_PROPOSER = 300
@@ -77,7 +79,8 @@ def tie_ranks(points: np.ndarray, sign: float) -> np.ndarray:
 def _sides(a: np.ndarray, b: np.ndarray, window: Box, sign: float) -> tuple[Side, Side]:
     """Build the trees of both point sets, with the ranks that break their ties."""
     region = Region(window.lower.copy(), window.sides, window.periodic)
-    return Side.of(a, tie_ranks(a, -sign), region), Side.of(b, tie_ranks(b, sign), region)
+    pole = find_pole(a, b, region)
+    return Side.of(a, tie_ranks(a, -sign), region, pole), Side.of(b, tie_ranks(b, sign), region, pole)
 
 
 def _links(few: np.ndarray, many: np.ndarray, window: Box, sign: float) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -114,6 +117,8 @@ def _links(few: np.ndarray, many: np.ndarray, window: Box, sign: float) -> list[
             alone = propose(search, few, free, reach * reach, sign, offers, budget)
             choked = alone is None or next(stages, None) is None
             if alone is not None:
+                # Where most proposers are far from any point, the next stages would be as fruitless and more costly.
+                choked |= 2 * len(alone) > len(few) and len(alone) > FRUITLESS * len(free)
                 free = np.sort(alone)
                 settled = reach * reach
                 reach = reach * GROWTH ** (1 / d)

@@ -1,4 +1,4 @@
-"""Nearest-neighbour distances of chosen points, from a cell list.
+"""The nearest neighbours of chosen points, or the nearest in another cluster, from a cell list.
 
 A ball about the point is searched, and widened until the nearest point found lies inside it; nothing outside can then
 be nearer. This is fast if the first radius is near the answer. Dense clumps and wide voids make it slow, so it gives up
@@ -13,6 +13,7 @@ from numba import int64
 
 from pointlab.kernels.balls import Search, squared_distance, stretches_near
 from pointlab.kernels.cells import Cells, lesser
+from pointlab.kernels.forest import Links
 from pointlab.kernels.jit import kernel_per_dimension
 
 
@@ -23,6 +24,58 @@ def nearest_distances(cells: Cells, queries: np.ndarray, guess: float, budget: i
     """
     out = np.empty(len(queries))
     return out if _widen(len(cells.shape))(Search.of(cells), queries, guess, budget, out) else None
+
+
+def shortest_links_out(
+    cells: Cells, labels: np.ndarray, queries: np.ndarray, reach: float, budget: int
+) -> tuple[Links, int]:
+    """Return the shortest link out of each cluster whose points are the `queries`, and what is left of the budget.
+
+    No such link is shorter than `reach`. They have no windings, and are incomplete if the budget ends below zero.
+    """
+    clusters, groups = np.unique(labels[queries], return_inverse=True)
+    ends = np.zeros((len(clusters), 3), np.int32)
+    squared = np.full(len(clusters), np.inf)
+    budget = _leave(len(cells.shape))(Search.of(cells), labels, queries, groups, reach, budget, ends, squared)
+    return Links(ends, np.sqrt(squared)), budget
+
+
+@kernel_per_dimension
+def _leave(d: int) -> Callable[..., int]:
+    """Make the kernel that fills a row of `ends` and of `best` for each group, and returns the rest of the budget."""
+    axes = (0,) * d
+
+    def leave(
+        search: Search,
+        labels: np.ndarray,
+        queries: np.ndarray,
+        groups: np.ndarray,
+        reach: float,
+        budget: int,
+        ends: np.ndarray,
+        best: np.ndarray,
+    ) -> int:
+        points = search.cells.points
+        stretches = search.stretches
+        for q, i in enumerate(queries):
+            group = groups[q]
+            limit = reach**2
+            while best[group] > limit:
+                limit = lesser(best[group], limit * (1 + 1 / d) ** 2)
+                for s in range(stretches_near(axes, search, points, i, limit)):
+                    for j in range(stretches[s, 0], stretches[s, 1]):
+                        squared = squared_distance(axes, points, i, points, j, search.periods)
+                        if squared < best[group] and labels[j] != labels[i]:
+                            best[group] = squared
+                            ends[group, 0] = i
+                            ends[group, 1] = j
+                    budget -= 1 + int64(stretches[s, 1] - stretches[s, 0])
+                budget -= 1
+                if budget < 0:
+                    return budget
+        return budget
+
+    return leave
 
 
 @kernel_per_dimension

@@ -5,7 +5,7 @@ bins into a chunk that fits the processor's cache. A caller's function adds the 
 filled anew. One search thus serves every pair statistic, in O(N) memory.
 
 No square root is taken: the bin edges become thresholds on the squared distance that decide exactly as the root would,
-and a table gives the bin to start looking from. Threads take tiles, which are runs of successive points.
+and a table gives nearly every pair's bin at once. Threads take tiles, which are runs of successive points.
 """
 
 import functools
@@ -21,14 +21,16 @@ import numpy as np
 from numba import int64, uintp
 
 from pointlab.kernels.balls import Search, stretches_near
-from pointlab.kernels.cells import LANES, build_cells, lesser, region_for
+from pointlab.kernels.cells import LANES, build_cells, region_for
+from pointlab.kernels.intrinsics import unlikely
 from pointlab.kernels.jit import helper, kernel_per_dimension
 from pointlab.kernels.lanes import keep_lanes
 from pointlab.windows import Box
 
-GUESSES = 4096  # the steps in the table of bins
-GUESS_MARGIN = 0.01  # of a step, so that rounding never makes a guess too high
-SHORTEST_LAST_EDGE = 1e-140  # GUESSES over its square is still finite
+STEPS_PER_EDGE = 128  # in the table of bins, so that few steps hold an edge
+MOST_STEPS = 16384
+GUESS_MARGIN = 0.01  # of a step, so that rounding never puts a distance outside its step
+SHORTEST_LAST_EDGE = 1e-140  # MOST_STEPS over its square is still finite
 NO_THREAD_LIMIT = 1024
 CHUNK = 1 << 16  # pairs, which stay in the second-level cache
 MOST_TILES = 64
@@ -39,7 +41,7 @@ class Bins(NamedTuple):
     """Bin 0 lies below the first edge, and bin b is [edges[b - 1], edges[b])."""
 
     squares: np.ndarray  # the least squared distance whose root reaches each edge
-    guesses: np.ndarray  # the lowest bin of each of many equal steps in the squared distance
+    guesses: np.ndarray  # the bin of each of many equal steps in the squared distance; of several, -1 - the lowest
     steps_per_square: float
     limit: float  # the greatest squared distance in any bin
 
@@ -52,8 +54,12 @@ class Bins(NamedTuple):
             below = np.nextafter(squares, 0)
             squares = np.where(np.sqrt(below) >= edges, below, squares)
         squares = squares.clip(min=0 if coincident else math.ulp(0))
-        guesses = squares.searchsorted((np.arange(GUESSES + 1) - GUESS_MARGIN) * (squares[-1] / GUESSES))
-        return cls(squares, guesses.astype(np.uint16), GUESSES / squares[-1], float(np.nextafter(squares[-1], 0)))
+        steps = min(STEPS_PER_EDGE * len(edges), MOST_STEPS)
+        width = squares[-1] / steps
+        lowest = squares.searchsorted((np.arange(steps + 1) - GUESS_MARGIN) * width)
+        highest = squares.searchsorted((np.arange(steps + 1) + 1 + GUESS_MARGIN) * width, side="right")
+        guesses = np.where(lowest == highest, lowest, -1 - lowest).astype(np.int32)
+        return cls(squares, guesses, steps / squares[-1], float(np.nextafter(squares[-1], 0)))
 
 
 class Chunk(NamedTuple):
@@ -62,6 +68,17 @@ class Chunk(NamedTuple):
     first: np.ndarray
     second: np.ndarray
     bins: np.ndarray
+
+
+class Finder(NamedTuple):
+    """What one thread needs to list the neighbours of one centre after another."""
+
+    search: Search
+    columns: np.ndarray  # the sorted points over (axis, point), with LANES to spare
+    centres: np.ndarray
+    unordered: bool  # whether a pair is listed only from its lower index
+    bins: Bins
+    squares: np.ndarray  # by point: the squared distance from the last centre, if it was listed
 
 
 class Pairs:
@@ -82,6 +99,8 @@ class Pairs:
             self.points = self._cells.points
             self.order = self._cells.order()
         self._centres = self.points if shift is None else box.admit(self.points + shift)
+        self._columns = np.zeros((points.shape[1], len(points) + LANES))
+        self._columns[:, :-LANES] = self.points.T
         self._rooms = threading.local()  # each thread has its own buffers
 
     def total(self, add: Callable[[Chunk, np.ndarray], object], shape: tuple[int, ...], threads: int = 1) -> np.ndarray:
@@ -101,21 +120,23 @@ class Pairs:
         """Return the number of pairs in each bin."""
         counts = np.zeros(len(self._bins.squares), np.int64)
         if len(self.points):
-            _count(self.points.shape[1])(Search.of(self._cells), self._centres, self._unordered, self._bins, counts)
+            _count(self.points.shape[1])(self._finder(), np.empty(len(self.points) + LANES, np.uint32), counts)
         return counts[1:]
+
+    def _finder(self) -> Finder:
+        squares = np.empty(len(self.points) + LANES)
+        return Finder(Search.of(self._cells), self._columns, self._centres, self._unordered, self._bins, squares)
 
     def _tile(self, add: Callable, shape: tuple[int, ...], start: int, stop: int) -> np.ndarray:
         """Return the sums over the pairs whose first point lies from `start` up to `stop`."""
         sums = np.zeros(shape)
         room = self._rooms
         if start < stop and not hasattr(room, "chunk"):
-            size = CHUNK + len(self.points)  # the last point of a chunk may pair with all others
-            room.chunk = Chunk(np.empty(size, np.uint32), np.empty(size, np.uint64), np.empty(size, np.uint16))
-            room.search = Search.of(self._cells)
-            room.squares = np.empty(size)
+            size = CHUNK + len(self.points) + LANES  # the last point of a chunk may pair with all others
+            room.chunk = Chunk(np.empty(size, np.uint32), np.empty(size, np.uint32), np.empty(size, np.uint16))
+            room.finder = self._finder()
         while start < stop:
-            where = room.search, self._centres, self._unordered, start, stop
-            start, found = _fill(self.points.shape[1])(*where, self._bins, room.squares, room.chunk)
+            start, found = _fill(self.points.shape[1])(room.finder, start, stop, room.chunk)
             add(Chunk(*(part[:found] for part in room.chunk)), sums)
         return sums
 
@@ -134,32 +155,15 @@ def _fill(d: int) -> Callable[..., tuple[int, int]]:
     """
     axes = (0,) * d
 
-    def fill(
-        search: Search,
-        centres: np.ndarray,
-        unordered: bool,
-        i: int,
-        stop: int,
-        bins: Bins,
-        squares: np.ndarray,
-        out: Chunk,
-    ) -> tuple[int, int]:
-        points = search.cells.points
-        periods = search.periods
+    def fill(finder: Finder, i: int, stop: int, out: Chunk) -> tuple[int, int]:
         kept = 0
         while i < stop and kept < CHUNK:
-            # An unordered pair is listed only from its lower index.
             begin = kept
-            lowest = i + 1 if unordered else 0
-            for s in range(stretches_near(axes, search, centres, i, bins.limit)):
-                j = max(int64(search.stretches[s, 0]), lowest)
-                end = int64(search.stretches[s, 1])
-                while j < end:
-                    kept += keep_lanes(axes, centres, i, points, j, end, periods, bins.limit, squares, out.second, kept)
-                    j += LANES
+            kept = _list_near(axes, finder, i, out.second, kept)
             for n in range(uintp(begin), uintp(kept)):
                 out.first[n] = i
-                out.bins[n] = _bin_of(squares[n], bins)
+            for n in range(uintp(begin), uintp(kept)):
+                out.bins[n] = _bin_of(finder.squares[out.second[n]], finder.bins)
             i += 1
         return i, kept
 
@@ -168,43 +172,40 @@ def _fill(d: int) -> Callable[..., tuple[int, int]]:
 
 @kernel_per_dimension
 def _count(d: int) -> Callable[..., None]:
-    """Make the kernel that only counts the pairs in each bin. It lists no indices, and so needs no chunk."""
+    """Make the kernel that only counts the pairs in each bin. It needs no chunk, but room for one centre's."""
     axes = (0,) * d
 
-    def count(search: Search, centres: np.ndarray, unordered: bool, bins: Bins, counts: np.ndarray) -> None:
-        columns = search.cells.points.T.copy()  # a row for each axis, along which the sums are vectorised
-        limit = bins.limit
-        squares = np.empty(len(centres))
-        for i in range(len(centres)):
-            lowest = i + 1 if unordered else 0
-            listed = uintp(0)
-            for s in range(stretches_near(axes, search, centres, i, limit)):
-                start = max(int64(search.stretches[s, 0]), lowest)
-                length = uintp(max(int64(search.stretches[s, 1]) - start, 0))
-                for k in range(d):
-                    centre = centres[i, k]
-                    period = search.periods[k]
-                    for j in range(length):
-                        gap = abs(centre - columns[k, uintp(start) + j])
-                        term = lesser(gap, period - gap) ** 2
-                        squares[listed + j] = term if k == 0 else squares[listed + j] + term
-                listed += length
-            kept = uintp(0)
-            for n in range(listed):
-                square = squares[n]
-                squares[kept] = square
-                kept += uintp(square <= limit)
-            for n in range(kept):
-                counts[_bin_of(squares[n], bins)] += 1
+    def count(finder: Finder, near: np.ndarray, counts: np.ndarray) -> None:
+        for i in range(len(finder.centres)):
+            for n in range(uintp(_list_near(axes, finder, i, near, 0))):
+                counts[_bin_of(finder.squares[near[n]], finder.bins)] += 1
 
     return count
 
 
 @helper
+def _list_near(axes: tuple, finder: Finder, i: int, near: np.ndarray, kept: int) -> int:
+    """List the points within the last edge of centre i in `near`, from the place `kept` on, and return its end."""
+    search, columns, centres, unordered, bins, squares = finder
+    lowest = i + 1 if unordered else 0
+    for s in range(stretches_near(axes, search, centres, i, bins.limit, lowest)):
+        j = max(int64(search.stretches[s, 0]), lowest)
+        end = int64(search.stretches[s, 1])
+        while j < end:
+            if search.cells.periodic:
+                kept += keep_lanes(axes, centres, i, columns, j, end, search.periods, bins.limit, squares, near, kept)
+            else:
+                kept += keep_lanes(axes, centres, i, columns, j, end, None, bins.limit, squares, near, kept)
+            j += LANES
+    return kept
+
+
+@helper
 def _bin_of(square: float, bins: Bins) -> int:
-    """Start from the table's bin, which is never too high, and walk up. The first step is taken without a branch."""
-    index = uintp(bins.guesses[uintp(int64(square * bins.steps_per_square))])
-    index += uintp(square >= bins.squares[index])
-    while square >= bins.squares[index]:
-        index += uintp(1)
-    return index
+    """Look the bin up. In the rare step that holds an edge, walk up from its lowest bin."""
+    index = int64(bins.guesses[uintp(int64(square * bins.steps_per_square))])
+    if unlikely(index < 0):
+        index = -1 - index
+        while square >= bins.squares[uintp(index)]:
+            index += 1
+    return uintp(index)

@@ -7,7 +7,9 @@ The route through the cell list is Kruskal's algorithm: list the pairs within th
 when the pattern or the radius makes it slow.
 
 The route through the k-d tree is Borůvka's algorithm: in each round every cluster finds its shortest link to another
-(`tree`), and such a link always belongs to a minimum spanning tree. It lists no pairs, so it takes any pattern.
+(`boruvka`). It lists no pairs, so it takes any pattern.
+
+A whole tree comes fastest from both: the cell list finds the short links, and Borůvka's rounds the few that are left.
 
 Either route also yields the mean nearest-neighbour distance, `mnn`, at little extra cost.
 """
@@ -17,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pointlab.kernels.boruvka import FIRST_PATIENCE, links_by_cells, links_by_tree
 from pointlab.kernels.cells import Cells, Region, build_cells
 from pointlab.kernels.forest import (
     Forest,
@@ -30,6 +33,7 @@ from pointlab.kernels.forest import (
 from pointlab.kernels.nearest import nearest_distances
 from pointlab.kernels.pairs import close_pairs
 from pointlab.kernels.shells import Shells
+from pointlab.kernels.tilted import TiltedBoxes
 from pointlab.kernels.tree import ShortestLinks, Tree, build_tree, nearest_foreign
 
 MOST_SHELLS = 1024
@@ -46,11 +50,6 @@ LONGEST_RELATIVE_REACH = 0.999  # of half a torus's shortest side, or of the sum
 
 LONELY_GROWTH = 1.5  # of the searched volume, for a point that has no neighbour within the reach
 
-# Patience is the number of nodes that a cluster's search may visit per member, in one of Borůvka's rounds.
-FIRST_PATIENCE = 16  # times 2^d
-PATIENCE_GROWTH = 4
-MOST_PATIENCE = 1 << 32
-POOR_ROUND = 4  # a round is poor if it removes less than one in this many clusters
 UNLIMITED_BUDGET = 1 << 62
 
 
@@ -69,12 +68,16 @@ def search_budget(points: np.ndarray) -> int:
     return count * (BUDGET_PER_POINT + BUDGET_PER_PENCIL * 3 ** (dimension - 1))
 
 
-def span_by_cells(points: np.ndarray, region: Region, reach: float, stops: np.ndarray | None) -> Spanning | None:
+def span_by_cells(
+    points: np.ndarray, region: Region, reach: float, stops: np.ndarray | None, whole: bool = False
+) -> Spanning | None:
     """Return the forest out to `reach`, or None if the cell list does not suit this pattern and reach.
 
-    Given `stops`, its history need only be right at those distances.
+    Given `stops`, its history need only be right at those distances. If `whole`, all longer links follow, except on a
+    torus that has not yet wrapped.
     """
     count, dimension = points.shape
+    stops = None if stops is None else stops[stops <= reach]
     longest = region.sides.min() / 2 if region.periodic else region.sides.sum()
     shortest = max(SHORTEST_RELATIVE_REACH * region.sides.max(), SHORTEST_ABSOLUTE_REACH)
     if count < 2 or not shortest < reach < LONGEST_RELATIVE_REACH * longest:
@@ -98,10 +101,31 @@ def span_by_cells(points: np.ndarray, region: Region, reach: float, stops: np.nd
         forest = Forest.singletons(count, region.periodic)
         add_shells_in_order(forest, shells, cells, winding_codes(dimension))
     else:
-        del cells  # the forest can then have its memory
+        if not whole:
+            del cells  # the forest can then have its memory
         forest = Forest.singletons(count, periodic=False)
         add_shells_whole(forest, shells)
-    return Spanning(forest, ranks, reach, mnn)
+    if not whole or (region.periodic and math.isnan(forest.wrap[0])):
+        return Spanning(forest, ranks, reach, mnn)
+    del shells, found
+    add_links(forest, _long_links(cells, roots(forest)[0], reach), math.inf)
+    return Spanning(forest, ranks, math.inf, mnn)
+
+
+def _long_links(cells: Cells, labels: np.ndarray, reach: float) -> Links:
+    """Return the links that join the clusters at the distance `reach`, which have these roots."""
+    budget = search_budget(cells.points)
+    outside_largest = len(labels) - np.bincount(labels).max()
+    if 2 * outside_largest < len(labels):
+        links = links_by_cells(cells, labels, reach, budget)
+        if links is not None:
+            return links
+    tree = build_tree(cells.points, Region(cells.lower, cells.sides, cells.periodic))
+    place_in_tree = np.empty(len(labels), np.int64)
+    place_in_tree[tree.original] = np.arange(len(labels))
+    links = links_by_tree(tree, place_in_tree[labels[tree.original]])
+    links.ends[:, :2] = tree.original[links.ends[:, :2]]
+    return links
 
 
 def _shells_and_mnn(cells: Cells, radii: np.ndarray) -> tuple[Shells, float] | None:
@@ -131,7 +155,7 @@ def _shells_and_mnn(cells: Cells, radii: np.ndarray) -> tuple[Shells, float] | N
 def span_by_tree(points: np.ndarray, region: Region, reach: float) -> Spanning:
     """Return the forest of one point or more. It has a wrap radius only if `reach` is infinite."""
     tree = build_tree(points, region)
-    links = _spanning_tree(tree)
+    links = links_by_tree(tree, np.arange(len(points)))
     forest = Forest.singletons(len(points), region.periodic)
     nearest = np.full(len(points), np.inf)
     add_links(forest, links, reach)
@@ -143,40 +167,20 @@ def span_by_tree(points: np.ndarray, region: Region, reach: float) -> Spanning:
     return Spanning(forest, tree.original.argsort(), reach, float(nearest.mean()))
 
 
-def _spanning_tree(tree: Tree) -> Links:
-    """Return the links of the minimum spanning tree, by Borůvka's rounds: each cluster adds its shortest link out."""
-    count, dimension = tree.points.shape
-    forest = Forest.singletons(count, periodic=False)
-    codes = winding_codes(dimension)
-    links = Links(np.empty((count - 1, 3), np.int32), np.empty(count - 1))
-    floor = np.zeros(count)
-    # A cluster may sit a round out if its search is costly, as it is for a clump in the middle of a ring:
-    # the ring finds the same link cheaply. Only when a round achieves little do all get more patience.
-    patience = FIRST_PATIENCE << dimension
-    done = 0
-    while done < count - 1:
-        labels, _ = roots(forest)
-        members = np.bincount(labels, minlength=count)
-        nearest = ShortestLinks(np.empty((count, 3), np.int32), np.full(count, np.inf), members * patience)
-        nearest_foreign(tree, labels, labels, codes, False, floor, nearest)
-        searched = (members > 0) & (nearest.budget >= 0)
-        shortest = Links(nearest.ends[searched], np.sqrt(nearest.squared[searched]))
-        joined = add_links(forest, shortest, np.inf)
-        new = slice(done, done + len(joined))
-        links.ends[new], links.lengths[new] = shortest.ends[joined], shortest.lengths[joined]
-        if POOR_ROUND * len(joined) < count - done:
-            patience = min(PATIENCE_GROWTH * patience, MOST_PATIENCE)
-        done += len(joined)
-    return links
-
-
 def _wrap_radius(tree: Tree, spanning: Forest) -> float:
     """Unroll the spanning tree from the torus: it wraps when it touches one of its own images."""
     count, dimension = tree.points.shape
     # At the latest, a point touches its own image across the shortest side.
     own_image = np.array([tree.sides.min() ** 2])
-    nearest = ShortestLinks(np.empty((1, 3), np.int32), own_image, np.array([UNLIMITED_BUDGET]))
+    nearest = ShortestLinks(np.empty((1, 3), np.int32), own_image, np.array([count]))
     _, windings = roots(spanning)
     one_group = np.zeros(count, np.int64)
-    nearest_foreign(tree, windings, one_group, winding_codes(dimension), True, np.zeros(count), nearest)
+    codes = winding_codes(dimension)
+    floor = np.zeros(count)
+    patience = FIRST_PATIENCE << dimension
+    nearest_foreign(tree, windings, one_group, codes, True, floor, nearest, TiltedBoxes.none(dimension), patience)
+    if nearest.budget[0] < 0:  # the search has stalled, as it does between slanted lines
+        nearest.budget[0] = UNLIMITED_BUDGET
+        tilted = TiltedBoxes.of(tree.points, tree.spans, tree.sides)
+        nearest_foreign(tree, windings, one_group, codes, True, floor, nearest, tilted, patience)
     return float(np.sqrt(nearest.squared[0]))

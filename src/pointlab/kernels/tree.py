@@ -13,6 +13,7 @@ import numpy as np
 
 from pointlab.kernels.cells import Region
 from pointlab.kernels.jit import helper, kernel
+from pointlab.kernels.tilted import TiltedBoxes, tilted_distance
 
 LEAF_SIZE = 16  # points, at most
 STACK_SIZE = 64  # more than any tree has levels
@@ -147,12 +148,15 @@ def nearest_foreign(
     unrolled: bool,
     floor: np.ndarray,
     nearest: ShortestLinks,
+    tilted: TiltedBoxes,
+    patience: int,
 ) -> None:
     """Shorten each group's link in `nearest` to its shortest between points with different labels.
 
     If `unrolled`, labels are windings, and an image's label is its point's less the image's own winding.
-    `floor` holds, and is raised to, a lower bound on each point's shortest such link, squared. A group
-    whose budget ends below zero has not been searched in full.
+    `floor` holds, and is raised to, a lower bound on each point's shortest such link, squared. Each point
+    adds `patience` to its group's budget, and a group whose budget falls below zero is not searched in full.
+    Any `tilted` boxes only make the search shorter.
     """
     points, _, spans, boxes, sides, periodic = tree
     ends, best, budget = nearest
@@ -167,7 +171,10 @@ def nearest_foreign(
     next_axis = np.zeros(2 * d * d + 1, np.int64)
     for i in range(len(points)):
         group = groups[i]
-        if budget[group] < 0 or floor[i] >= best[group]:
+        if budget[group] < 0:
+            continue
+        budget[group] += patience
+        if floor[i] >= best[group]:
             continue
         images = 1
         next_axis[0] = 0
@@ -193,6 +200,9 @@ def nearest_foreign(
                 if 2 * node < len(spans):
                     left = _box_distance(points, i, boxes, 2 * node, shift)
                     right = _box_distance(points, i, boxes, 2 * node + 1, shift)
+                    if len(tilted.bounds):
+                        left = max(left, tilted_distance(points, i, tilted, 2 * node, shift))
+                        right = max(right, tilted_distance(points, i, tilted, 2 * node + 1, shift))
                     # The nearer child goes on top of its sibling, `nearer ^ 1`, and so is searched first.
                     nearer = 2 * node + (right < left)
                     stack[depth] = nearer ^ 1

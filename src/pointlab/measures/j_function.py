@@ -12,6 +12,7 @@ from pointlab.basics.labels import Labels
 from pointlab.basics.results import Measurement
 from pointlab.basics.significance import MOST_SIMULATIONS, against_null
 from pointlab.measures.marked_pairs import ratio, with_notes
+from pointlab.measures.shuffled_neighbours import SHUFFLES_AT_ONCE, Neighbours, as_bits
 from pointlab.pattern import Pattern, check_pattern
 from pointlab.windows import Window
 
@@ -24,6 +25,8 @@ PROBES = 200_000
 FEWEST_PROBES = 100
 MOST_PROBES = 10**8
 STRIP_ROWS = 4  # searches run along strips that are about this many points wide
+MOST_NEIGHBOURS = 2e7  # that are listed for shuffled labels, at about 60 bytes each
+NEIGHBOURS_PER_SEARCH = 2  # that can be listed in the time of one search for the nearest
 
 LABELS: Labels = {
     "G": "nearest-neighbour distribution G",
@@ -177,10 +180,30 @@ class BorderEstimator:
             yield self._distributions(points, self._targets_among(points))
 
     def with_shuffled_labels(self, rng: np.random.Generator, count: int) -> Iterator[Distributions]:
-        """Deal the labels out again among the same points."""
-        for _ in range(count):
-            points = rng.permutation(self._points)
-            yield self._distributions(points, self._targets_among(points))
+        """Deal the labels out again among the same points. If each has few neighbours, those are found only once."""
+        from pointlab.kernels.distances import Nearest
+
+        if count == 0:
+            return
+        everyone = Nearest(Pattern(self._points, self._window, copy=False))
+        reach = float(self._r.max(initial=0))
+        neighbours = everyone.count_within(self._places, reach) + everyone.count_within(self._points, reach)
+        if neighbours > min(MOST_NEIGHBOURS, NEIGHBOURS_PER_SEARCH * count * (len(self._places) + len(self._points))):
+            for _ in range(count):
+                points = rng.permutation(self._points)
+                yield self._distributions(points, self._targets_among(points))
+            return
+        of_places = Neighbours(*everyone.within(self._places, reach), self._clearances, self._r)
+        points, others, distances = everyone.within(self._points, reach)
+        is_pair = points != others
+        clearances = self._window.clearance(self._points)
+        of_points = Neighbours(points[is_pair], others[is_pair], distances[is_pair], clearances, self._r)
+        for start in range(0, count, SHUFFLES_AT_ONCE):
+            orders = [rng.permutation(len(self._points)) for _ in range(min(SHUFFLES_AT_ONCE, count - start))]
+            targets = as_bits(self._is_target, orders)
+            G = of_points.border_fractions(targets, as_bits(self._is_source, orders))
+            F = of_places.border_fractions(targets)
+            yield from map(Distributions, G[: len(orders)], F)
 
     def with_shuffled_sources(self, rng: np.random.Generator, count: int) -> Iterator[Distributions]:
         """Do so where every point is a target. New labels then only choose among the same distances."""

@@ -4,6 +4,7 @@ import json
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from pointlab.analysis.choosing import GivenNull
+from pointlab.analysis.choosing import GivenNull, is_known_everywhere
 from pointlab.analysis.parts import measure_parts, report_null
 from pointlab.analysis.plan import check_limits
 from pointlab.analysis.settings import ReportSettings
@@ -118,7 +119,8 @@ def analyse(
     for warning in left_out:
         warnings.warn(warning, stacklevel=2)
 
-    results = measure_parts(catalogue.pattern, hypothesis, settings, progress, catalogue.doubts)
+    remake = partial(report_null, null, given.pattern, settings) if is_known_everywhere(null) else None
+    results = measure_parts(catalogue.pattern, hypothesis, settings, progress, catalogue.doubts, remake_null=remake)
     recipe = {
         "null": hypothesis.name,
         "simulations": settings.simulations,

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from pointlab.report.plotting import GUIDE, PALETTE, figure, legend_above, null_bands, plain_log_ticks, short_text
+from pointlab.report.graph_grid import graph_grid
+from pointlab.report.plotting import GUIDE, PALETTE, null_bands, plain_log_ticks, short_text
 from pointlab.report.words import SHUFFLED, label_pairs
 
 MOST_GROUPS_DRAWN = 6
@@ -47,7 +48,7 @@ class Graph(NamedTuple):
 def percolation(outputs: Any, result: xr.Dataset) -> None:
     """Draw the two curves of all points, and their cluster sizes at the threshold."""
     whole = result.isel(group=0)
-    with figure(outputs, 1, 3, height=2.8) as (page, (left, middle, right)):
+    with graph_grid(outputs, 1, 3, height=2.8) as (_, (left, middle, right)):
         _draw_transition(left, whole, "largest_share", "fraction in the largest cluster")
         _draw_transition(middle, whole, "chi_per_point", r"size of the others, $\chi$ per point")
         simulated = whole.size_share_null_mean[whole.size_share_null_mean > 0]
@@ -55,7 +56,6 @@ def percolation(outputs: Any, result: xr.Dataset) -> None:
         right.plot(simulated["size"], simulated, color="0.6")
         right.plot(measured["size"], measured, marker="o", linestyle="")
         right.set(xscale="log", yscale="log", xlabel="cluster size at the threshold", ylabel="fraction of clusters")
-        legend_above(page, left)
 
 
 def by_label(outputs: Any, result: xr.Dataset) -> None:
@@ -63,14 +63,13 @@ def by_label(outputs: Any, result: xr.Dataset) -> None:
     result = result.assign(null=result.null_of_labels)
     groups = [result.sel(group=name) for name in result.group.values[1 : 1 + MOST_GROUPS_DRAWN]]
     rows = math.ceil(len(groups) / 2)
-    with figure(outputs, rows, 4, height=LEGEND_HEIGHT + 1.8 * rows) as (page, panels):
+    with graph_grid(outputs, rows, 4, height=LEGEND_HEIGHT + 1.8 * rows) as (_, panels):
         for group, (left, right) in zip(groups, panels.reshape(-1, 2), strict=False):
             _draw_transition(left, group, "largest_share", "largest cluster")
             _draw_transition(right, group, "chi_per_point", r"$\chi$ per point")
             left.set_title(short_text(group.group.item()))
         for panel in panels.flat[2 * len(groups) :]:
             panel.set_axis_off()
-        legend_above(page, panels.flat[0])
 
 
 def pairs(outputs: Any, result: xr.Dataset) -> None:
@@ -89,12 +88,11 @@ def variance(outputs: Any, result: xr.Dataset) -> None:
     """Draw the number variance on logarithmic axes, at the radii where it is not 0."""
     positive = result[["variance", "variance_null_mean", "variance_null_sigma", "variance_lower", "variance_upper"]]
     positive = positive.where(result.variance > 0).assign(variance_p_value=result.variance_p_value)
-    with figure(outputs, 1, 1, height=3, width=5.5) as (page, panels):
+    with graph_grid(outputs, 1, 1, height=3, width=5.5) as (_, panels):
         panel = panels.item()
         null_bands(panel, positive, "variance", None, null=_null_in_legend(result), scales=("log", "log"))
         panel.set(xlabel="radius $R$", ylabel="variance of the count")
         plain_log_ticks(panel, "x")
-        legend_above(page, panel)
 
 
 def scattering(outputs: Any, result: xr.Dataset) -> None:
@@ -105,7 +103,7 @@ def scattering(outputs: Any, result: xr.Dataset) -> None:
     errors = [seen.S - seen.S / factor, seen.S * (factor - 1)]
     exponent, prefactor = result.value.sel(quantity=["exponent", "prefactor"]).values
     k = seen.k_rms.values[seen.k_rms.values <= float(result.k_fit)]
-    with figure(outputs, 1, 1, height=3, width=5.5) as (page, panels):
+    with graph_grid(outputs, 1, 1, height=3, width=5.5) as (_, panels):
         panel = panels.item()
         panel.errorbar(seen.k_rms, seen.S, errors, fmt="o", label="measured")
         k = k[prefactor * k**exponent <= max(1, float(seen.S.max()) if seen.S.size else 1)]  # S levels off
@@ -114,7 +112,6 @@ def scattering(outputs: Any, result: xr.Dataset) -> None:
         panel.set(xscale="log", yscale="log", xlabel=r"wavenumber $k = 2\pi\,/$ wavelength", ylabel="$S(k)$")
         plain_log_ticks(panel, "x")
         plain_log_ticks(panel, "y")
-        legend_above(page, panel)
 
 
 def mark(outputs: Any, result: xr.Dataset) -> None:
@@ -150,13 +147,12 @@ def _draw_graphs(outputs: Any, graphs: list[Graph], null: str, row_height: float
     """Draw a grid of graphs under one legend, in which `null` names the simulations."""
     columns = 2 if len(graphs) in (1, 2, 4) else 3
     rows = math.ceil(len(graphs) / columns)
-    with figure(outputs, rows, columns, height=LEGEND_HEIGHT + row_height * rows) as (page, panels):
+    with graph_grid(outputs, rows, columns, height=LEGEND_HEIGHT + row_height * rows) as (_, panels):
         for panel, graph in zip(panels.flat, graphs, strict=False):
             null_bands(panel, graph.result, graph.name, graph.level, null=null)
             panel.set(xlabel=DISTANCE, ylabel=graph.label)
         for panel in panels.flat[len(graphs) :]:
             panel.set_axis_off()
-        legend_above(page, panels.flat[0])
 
 
 def _draw_transition(panel: Axes, group: xr.Dataset, name: str, label: str) -> None:

@@ -1,5 +1,6 @@
 """The sections of a pattern's report in their order, each with its words and its figures."""
 
+import operator
 import threading
 import warnings
 from collections.abc import Callable, Mapping
@@ -11,6 +12,7 @@ import matplotlib.style
 import xarray as xr
 
 from pointlab.analysis.plan import mark_stem, types_stem
+from pointlab.basics import crew
 from pointlab.io.catalogue import Catalogue
 from pointlab.report import figures, inference_figures, inference_words, maps, what_was_read, words
 from pointlab.report.pages import Section
@@ -28,7 +30,7 @@ class FigureFiles(NamedTuple):
 
 def drawn(folder: Path, stem: str, description: str, draw: Callable[..., None], *content: Any) -> tuple[Path, str]:
     """Draw a figure into the folder, and return it as a section lists its images."""
-    outputs = FigureFiles(png=folder / f"{stem}.png")
+    outputs = FigureFiles(png=_picture(folder, stem))
     # The default style keeps a notebook's own, such as a dark one or LaTeX, out of the figures.
     with _DRAWING_LOCK, matplotlib.style.context("default"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show such a label whole
@@ -43,7 +45,11 @@ def lay_out(
     pattern = catalogue.pattern
     null = results["percolation"].null.item()
 
-    image = partial(drawn, folder)
+    drawings: list[Callable[[], object]] = []
+
+    def image(stem: str, description: str, draw: Callable[..., None], *content: Any) -> tuple[Path, str]:
+        drawings.append(partial(drawn, folder, stem, description, draw, *content))
+        return _picture(folder, stem), description
 
     def section(name: str, title: str, tell: Callable[[xr.Dataset], Section], draw: Callable[..., None]) -> Section:
         result = results[name]
@@ -91,4 +97,9 @@ def lay_out(
             sections.append(section(types_stem(number, name), title, tell, inference_figures.attraction))
             tell = partial(words.j_functions, name=name)
             sections.append(section(f"{stem}_j", words.J_FUNCTIONS.format(name), tell, figures.j_functions))
+    crew.share(operator.call, drawings[::-1])  # the largest figures come last on the page
     return sections
+
+
+def _picture(folder: Path, stem: str) -> Path:
+    return folder / f"{stem}.png"

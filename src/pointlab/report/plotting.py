@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
@@ -70,9 +71,10 @@ def figure(
             for axes in (panel, *panel.child_axes):
                 _mark_if_empty(axes)
         with whole_file(outputs.png) as scratch:
-            page.savefig(scratch, format="png")
+            page.set_dpi(STYLE["savefig.dpi"])
+            FigureCanvasAgg(page).print_png(scratch)  # `savefig` would draw it twice
         if outputs.pdf:
-            page.set_layout_engine("none")  # the layout is settled, and is the slow part
+            page.set_layout_engine(None)  # the layout is settled, and is the slow part
             with whole_file(outputs.pdf) as scratch:
                 page.savefig(scratch, format="pdf", dpi=400, metadata={"CreationDate": None})
 

@@ -1,0 +1,64 @@
+"""A quick layout for a report's grids of graphs, each with a title, two labelled axes and one legend above all.
+
+matplotlib's constrained layout measures every word of every panel twice, which takes longer than drawing them. In such
+a grid only the labels of the y axes differ in size, so only those are measured.
+"""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import LayoutEngine
+
+from pointlab.report.plotting import PAGE_WIDTH, figure
+
+# In inches.
+LEGEND = 0.28  # above all panels
+ABOVE = 0.24  # a panel, for its title
+BELOW = 0.42  # for the numbers and the label of its x axis
+RIGHT = 0.12  # for half of the last of those numbers
+LEFT = 0.04  # of the label of its y axis
+POWER_OF_TEN = 0.14  # more above a panel whose y axis has one
+
+
+@contextlib.contextmanager
+def graph_grid(
+    outputs: Any, rows: int, columns: int, height: float, width: float = PAGE_WIDTH
+) -> Iterator[tuple[Figure, np.ndarray]]:
+    """Yield a figure and its panels as `plotting.figure` does. The legend is that of the first panel."""
+    with figure(outputs, rows, columns, height, width) as (page, panels):
+        page.set_layout_engine(GridLayout())
+        yield page, panels
+        page.legend(*panels.flat[0].get_legend_handles_labels(), loc="upper center", ncols=8)
+
+
+class GridLayout(LayoutEngine):
+    """Makes all panels equally large, and gives each column the room that its y axes need."""
+
+    _adjust_compatible = False
+    _colorbar_gridspec = False
+
+    def execute(self, page: Figure) -> None:
+        rows, columns = page.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+        width, height = page.get_size_inches()
+        row_height = (height - LEGEND) / rows
+        # The numbers on a y axis depend on its length, so that is settled before they are measured.
+        tall = row_height - ABOVE - BELOW
+        margins = np.zeros(columns)
+        powers = []
+        for place, panel in enumerate(page.axes):
+            panel.set_position((0, 0, 1 / columns, tall / height))
+            labels = panel.yaxis.get_tightbbox() if panel.axison else None
+            if labels is not None:
+                margins[place % columns] = max(margins[place % columns], LEFT - labels.x0 / page.dpi)
+            powers.append(bool(panel.yaxis.get_offset_text().get_text()))
+        wide = (width - margins.sum()) / columns - RIGHT
+        for place, panel in enumerate(page.axes):
+            row, column = divmod(place, columns)
+            left = margins[: column + 1].sum() + column * (wide + RIGHT)
+            bottom = (rows - 1 - row) * row_height + BELOW
+            panel.set_position((left / width, bottom / height, wide / width, tall / height))
+            # With a place of its own, a title is spared a search for one.
+            panel.set_title(panel.get_title("left"), y=1 + (POWER_OF_TEN / tall if powers[place] else 0))
