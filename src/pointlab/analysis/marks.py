@@ -10,7 +10,7 @@ from pointlab.analysis.nulls import new_seed
 from pointlab.analysis.scales import spacing
 from pointlab.basics.labels import Labels, labelled
 from pointlab.measures.field_test import random_field_test
-from pointlab.measures.j_function import j_function
+from pointlab.measures.j_function import BorderEstimator, roles_of, tested_j
 from pointlab.measures.label_marks import cross_correlations
 from pointlab.measures.scalar_marks import mark_correlations
 from pointlab.measures.vector_marks import vector_correlations
@@ -98,10 +98,13 @@ def j_functions(pattern: Pattern, rng: np.random.Generator, name: str, simulatio
     r = np.linspace(0, reach, J_DISTANCES + 1)[1:]
     pairs: list[tuple[str, str | None]] = [(rarer, commoner) for commoner, rarer in itertools.combinations(common, 2)]
     pairs += [(label, None) for label in common]
-    parts = [
-        j_function(pattern, r, name, source, target, simulations, new_seed(rng), J_PROBES, shuffle_labels=True)
-        for source, target in pairs
-    ]
+    estimator = BorderEstimator(pattern.window, r, J_PROBES, roles_of(pattern, name, *pairs[0])[0])
+    parts = []
+    for source, target in pairs:
+        roles, notes = roles_of(pattern, name, source, target)
+        estimator.assign(roles)
+        shuffles = np.random.default_rng(new_seed(rng))
+        parts.append(tested_j(estimator, source, target, True, shuffles, simulations, notes))
     curves = [part.drop_vars(["notes", "null", "p_value"]) for part in parts]
     result = xr.concat(curves, "pair", combine_attrs="override").assign_coords(
         source=("pair", [source for source, _ in pairs]),

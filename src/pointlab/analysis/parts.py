@@ -23,7 +23,8 @@ from pointlab.measures.smoothing import Smoother
 from pointlab.pattern import Pattern, kind_of
 
 AFTER_ONE_ANOTHER = ("verdict", "inhomogeneous")  # the second reads the first, and together they take longest
-SHORTEST = ("structure_factor", "intensity")
+# Percolation needs the verdict's kernels, which by then are compiled. The other two are short.
+LAST = ("percolation", "structure_factor", "intensity")
 BYTES_PER_POINT = 2000  # in each process, as measured for a million points
 
 
@@ -107,7 +108,7 @@ class Measurer:
 def _longest_first(names: Sequence[str]) -> list[list[str]]:
     """Group the parts into tasks, such that all processes end at about the same time."""
     together = [name for name in names if name in AFTER_ONE_ANOTHER]
-    others = sorted((name for name in names if name not in together), key=lambda name: name in SHORTEST)
+    others = sorted((name for name in names if name not in together), key=lambda name: name in LAST)
     return [together, *([name] for name in others)]
 
 

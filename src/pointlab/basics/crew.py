@@ -19,6 +19,8 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any, Generic, TypeVar
 
+from pointlab.basics.garbage import collect_seldom
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -159,6 +161,7 @@ class Helper:
 def serve(descriptor: int, module: str) -> None:
     """Be a helper, until the other end of this connection is gone."""
     connection = Connection(descriptor)
+    collect_seldom()
     import_module(module)
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send(True)

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 import pointlab
+from pointlab.basics.garbage import collect_seldom
 from pointlab.cli import analyse, workflow
 
 FAILED = 1
@@ -15,6 +16,8 @@ NEGATIVE_WITH_EXPONENT = re.compile(r"-[\d.]+[eE][-+]?\d+")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, by default the process's own, and return its exit status."""
+    if arguments is None:
+        collect_seldom()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     parser = argparse.ArgumentParser("pointlab", description="Spatial point patterns: your own, and three papers'.")
     parser.add_argument("--version", action="version", version=f"pointlab {pointlab.__version__}")

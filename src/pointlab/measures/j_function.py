@@ -124,20 +124,32 @@ def j_function(
     probes = checks.whole_number("probes", probes, FEWEST_PROBES, MOST_PROBES)
     shuffle_labels = checks.flag("shuffle_labels", shuffle_labels)
     estimator = BorderEstimator(pattern.window, r, probes, roles)
+    return tested_j(estimator, source, target, shuffle_labels, rng, simulations, notes)
 
+
+def tested_j(
+    estimator: "BorderEstimator",
+    source: Any,
+    target: Any,
+    shuffle_labels: bool,
+    rng: np.random.Generator,
+    simulations: int,
+    notes: list[str],
+) -> "xr.Dataset":
+    """Return the result of `j_function` for an estimator that has the roles of these labels."""
     if source is None and target is None:
         null = "uniform points"
         simulated = estimator.with_uniform_points(rng, simulations)
     elif source is not None and target is not None and source != target and not shuffle_labels:
         null = "independent types"
-        simulated = estimator.with_moved_sources(rng, simulations, pattern.window.move_at_random)
+        simulated = estimator.with_moved_sources(rng, simulations, estimator.window.move_at_random)
     elif target is None:
         null = "random labels"
         simulated = estimator.with_shuffled_sources(rng, simulations)
     else:
         null = "random labels"
         simulated = estimator.with_shuffled_labels(rng, simulations)
-    return j_result(r, estimator.observed, j_curves([estimator.observed, *simulated]), null, notes)
+    return j_result(estimator.r, estimator.observed, j_curves([estimator.observed, *simulated]), null, notes)
 
 
 def j_curves(distributions: Iterable[Distributions]) -> np.ndarray:
@@ -161,43 +173,39 @@ class BorderEstimator:
     """G and F of a pattern, and of simulations of each null hypothesis. These measure anew only what they change."""
 
     def __init__(self, window: Window, r: np.ndarray, probes: int, roles: Roles) -> None:
-        self._window = window
-        self._r = r
+        self.window = window
+        self.r = r
         places = window.probes(probes)
         self._places = places[_near_together(places)]
         self._clearances = window.clearance(self._places)
-        order = _near_together(roles.points)
-        self._points = roles.points[order]
-        self._is_source = roles.is_source[order]
-        self._is_target = roles.is_target[order]
+        self._order = _near_together(roles.points)
+        self._points = roles.points[self._order]
+        self._neighbours: tuple[Neighbours, Neighbours] | None = None
+        self.assign(roles)
+
+    def assign(self, roles: Roles) -> None:
+        """Give the same points other roles."""
+        self._is_source = roles.is_source[self._order]
+        self._is_target = roles.is_target[self._order]
         self._targets = self._targets_among(self._points)
         self.observed = self._distributions(self._points, self._targets)
 
     def with_uniform_points(self, rng: np.random.Generator, count: int) -> Iterator[Distributions]:
         """Draw all points anew."""
         for _ in range(count):
-            points = self._window.uniform(rng, len(self._points))
+            points = self.window.uniform(rng, len(self._points))
             yield self._distributions(points, self._targets_among(points))
 
     def with_shuffled_labels(self, rng: np.random.Generator, count: int) -> Iterator[Distributions]:
         """Deal the labels out again among the same points. If each has few neighbours, those are found only once."""
-        from pointlab.kernels.distances import Nearest
-
-        if count == 0:
-            return
-        everyone = Nearest(Pattern(self._points, self._window, copy=False))
-        reach = float(self._r.max(initial=0))
-        neighbours = everyone.count_within(self._places, reach) + everyone.count_within(self._points, reach)
-        if neighbours > min(MOST_NEIGHBOURS, NEIGHBOURS_PER_SEARCH * count * (len(self._places) + len(self._points))):
+        if self._neighbours is None and count > 0:
+            self._neighbours = self._listed_neighbours(count)
+        if self._neighbours is None:
             for _ in range(count):
                 points = rng.permutation(self._points)
                 yield self._distributions(points, self._targets_among(points))
             return
-        of_places = Neighbours(*everyone.within(self._places, reach), self._clearances, self._r)
-        points, others, distances = everyone.within(self._points, reach)
-        is_pair = points != others
-        clearances = self._window.clearance(self._points)
-        of_points = Neighbours(points[is_pair], others[is_pair], distances[is_pair], clearances, self._r)
+        of_points, of_places = self._neighbours
         for start in range(0, count, SHUFFLES_AT_ONCE):
             orders = [rng.permutation(len(self._points)) for _ in range(min(SHUFFLES_AT_ONCE, count - start))]
             targets = as_bits(self._is_target, orders)
@@ -210,10 +218,10 @@ class BorderEstimator:
         if count == 0:
             return
         distances = self._targets.to(self._points, True)
-        clearances = self._window.clearance(self._points)
+        clearances = self.window.clearance(self._points)
         for _ in range(count):
-            chosen = rng.permutation(self._is_source)
-            yield Distributions(_border_fraction(distances[chosen], clearances[chosen], self._r), self.observed.F)
+            chosen = np.flatnonzero(rng.permutation(self._is_source))
+            yield Distributions(_border_fraction(distances[chosen], clearances[chosen], self.r), self.observed.F)
 
     def with_moved_sources(self, rng: np.random.Generator, count: int, move: Motion) -> Iterator[Distributions]:
         """Move the sources, for example by a shift or a rotation of them all, and leave the targets."""
@@ -221,19 +229,35 @@ class BorderEstimator:
             sources = move(rng, self._points[self._is_source])
             yield Distributions(self._G(sources, self._targets, is_target=False), self.observed.F)
 
+    def _listed_neighbours(self, shuffles: int) -> tuple[Neighbours, Neighbours] | None:
+        """Return those of the points and of the places, or None if a search for each shuffle costs less."""
+        from pointlab.kernels.distances import Nearest
+
+        everyone = Nearest(Pattern(self._points, self.window, copy=False))
+        reach = float(self.r.max(initial=0))
+        searches = shuffles * (len(self._places) + len(self._points))
+        pairs = everyone.count_within(self._places, reach) + everyone.count_within(self._points, reach)
+        if pairs > min(MOST_NEIGHBOURS, NEIGHBOURS_PER_SEARCH * searches):
+            return None
+        points, others, distances = everyone.within(self._points, reach)
+        is_pair = points != others
+        clearances = self.window.clearance(self._points)
+        of_points = Neighbours(points[is_pair], others[is_pair], distances[is_pair], clearances, self.r)
+        return of_points, Neighbours(*everyone.within(self._places, reach), self._clearances, self.r)
+
     def _targets_among(self, points: np.ndarray) -> "Nearest":
         from pointlab.kernels.distances import Nearest
 
-        return Nearest(Pattern(points[self._is_target], self._window, copy=False))
+        return Nearest(Pattern(points[self._is_target], self.window, copy=False))
 
     def _distributions(self, points: np.ndarray, targets: "Nearest") -> Distributions:
         G = self._G(points[self._is_source], targets, self._is_target[self._is_source])
-        F = _border_fraction(targets.to(self._places), self._clearances, self._r)
+        F = _border_fraction(targets.to(self._places), self._clearances, self.r)
         return Distributions(G, F)
 
     def _G(self, sources: np.ndarray, targets: "Nearest", is_target: np.ndarray | bool) -> np.ndarray:
         """A source that is a target too does not count as its own neighbour."""
-        return _border_fraction(targets.to(sources, is_target), self._window.clearance(sources), self._r)
+        return _border_fraction(targets.to(sources, is_target), self.window.clearance(sources), self.r)
 
 
 def roles_of(pattern: Pattern, mark: Any, source: Any, target: Any) -> tuple[Roles, list[str]]:

@@ -18,8 +18,9 @@ BITS_OF_BYTE = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bi
 def as_bits(has_role: np.ndarray, orders: Sequence[np.ndarray]) -> np.ndarray:
     """Return a word for each point. Its bit s is set if the points in `orders[s]` put it where `has_role` is true."""
     words = np.zeros(len(has_role), WORD)
+    with_role = np.flatnonzero(has_role)
     for shuffle, order in enumerate(orders):
-        words[order[has_role]] |= np.uint64(1 << shuffle)
+        words[order[with_role]] |= np.uint64(1 << shuffle)
     return words
 
 
@@ -43,15 +44,17 @@ class Neighbours:
 
         If there are `sources`, a place counts only in the shuffles for which its own word has a bit.
         """
-        if sources is None:
-            sources = np.full(len(self._clearances), np.iinfo(WORD).max, WORD)
         has_target = np.zeros(len(self._clearances), WORD)
         fractions = np.empty((SHUFFLES_AT_ONCE, len(self._radii)))
         for shell, radius in enumerate(self._radii):
             pairs = slice(self._starts[shell], self._starts[shell + 1])
             np.bitwise_or.at(has_target, self._places[pairs], targets[self._points[pairs]])
             is_clear = self._clearances >= radius
-            fractions[:, shell] = ratio(_count_bits((has_target & sources)[is_clear]), _count_bits(sources[is_clear]))
+            if sources is None:
+                fractions[:, shell] = ratio(_count_bits(has_target[is_clear]), float(is_clear.sum()))
+            else:
+                counted = sources[is_clear]
+                fractions[:, shell] = ratio(_count_bits(has_target[is_clear] & counted), _count_bits(counted))
         return fractions[:, self._order_of_r]
 
 

@@ -18,6 +18,7 @@ from pointlab.report.plotting import PAGE_WIDTH, figure
 LEGEND = 0.28  # above all panels
 ABOVE = 0.24  # a panel, for its title
 BELOW = 0.42  # for the numbers and the label of its x axis
+X_LABEL = 0.22  # from that axis to its label
 RIGHT = 0.12  # for half of the last of those numbers
 LEFT = 0.04  # of the label of its y axis
 POWER_OF_TEN = 0.14  # more above a panel whose y axis has one
@@ -47,12 +48,13 @@ class GridLayout(LayoutEngine):
         # The numbers on a y axis depend on its length, so that is settled before they are measured.
         tall = row_height - ABOVE - BELOW
         margins = np.zeros(columns)
+        y_labels = []  # the distance of each from its axis
         powers = []
         for place, panel in enumerate(page.axes):
             panel.set_position((0, 0, 1 / columns, tall / height))
-            labels = panel.yaxis.get_tightbbox() if panel.axison else None
-            if labels is not None:
+            if panel.axison and (labels := panel.yaxis.get_tightbbox()) is not None:
                 margins[place % columns] = max(margins[place % columns], LEFT - labels.x0 / page.dpi)
+            y_labels.append(-panel.yaxis.label.get_position()[0] / page.dpi)
             powers.append(bool(panel.yaxis.get_offset_text().get_text()))
         wide = (width - margins.sum()) / columns - RIGHT
         for place, panel in enumerate(page.axes):
@@ -60,5 +62,7 @@ class GridLayout(LayoutEngine):
             left = margins[: column + 1].sum() + column * (wide + RIGHT)
             bottom = (rows - 1 - row) * row_height + BELOW
             panel.set_position((left / width, bottom / height, wide / width, tall / height))
-            # With a place of its own, a title is spared a search for one.
+            # Words that are given their places are spared a search for them.
+            panel.xaxis.set_label_coords(0.5, -X_LABEL / tall)
+            panel.yaxis.set_label_coords(-y_labels[place] / wide, 0.5)
             panel.set_title(panel.get_title("left"), y=1 + (POWER_OF_TEN / tall if powers[place] else 0))

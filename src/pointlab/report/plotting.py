@@ -24,6 +24,7 @@ OBLIQUE = np.array([[1, 0], [0.42, 0.3], [0, 1]])  # projects a box on the page,
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442")
 MARKERS = "osD^v<>p"
 FEWEST_PAIRS_IN_VIEW = 30  # a bin with fewer has a huge envelope, which does not set the limits of its axes
+QUICK_PNG = {"compress_level": 3}  # which takes half the time of the usual 6
 GUIDE: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.8}
 STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -72,7 +73,7 @@ def figure(
                 _mark_if_empty(axes)
         with whole_file(outputs.png) as scratch:
             page.set_dpi(STYLE["savefig.dpi"])
-            FigureCanvasAgg(page).print_png(scratch)  # `savefig` would draw it twice
+            FigureCanvasAgg(page).print_png(scratch, pil_kwargs=QUICK_PNG)  # `savefig` would draw it twice
         if outputs.pdf:
             page.set_layout_engine(None)  # the layout is settled, and is the slow part
             with whole_file(outputs.pdf) as scratch:

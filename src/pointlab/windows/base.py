@@ -164,8 +164,8 @@ class Window(abc.ABC):
         """Draw `count` independent points, uniform in the window."""
         points = np.empty((0, self.dimension))
         while len(points) < count:
-            trials = rng.random((count + SPARE_TRIALS, self.dimension))
-            points = np.vstack([points, self.from_unit_cube(trials)])
+            inside = self.from_unit_cube(rng.random((count + SPARE_TRIALS, self.dimension)))
+            points = np.vstack([points, inside]) if len(points) else inside
         return points[:count]
 
     def probes(self, count: int) -> np.ndarray:

@@ -228,11 +228,15 @@ class Box(Window):
 
     def from_unit_cube(self, shares: np.ndarray) -> np.ndarray:
         """Stretch points of the unit cube onto the box."""
-        return np.minimum(self.lower + shares * self.sides, self.upper)
+        points = np.empty(np.shape(shares))
+        for axis, side in enumerate(self.sides):  # numpy is several times slower along short rows
+            points[..., axis] = np.minimum(self.lower[axis] + shares[..., axis] * side, self.upper[axis])
+        return points
 
     def move_at_random(self, rng: np.random.Generator, points: np.ndarray) -> np.ndarray:
         """Shift all points by one random vector, and wrap them as on a torus, in an open box too."""
-        return self.from_unit_cube(((points - self.lower) / self.sides + rng.random(self.dimension)) % 1)
+        shares = (points - self.lower) / self.sides + rng.random(self.dimension)
+        return self.from_unit_cube(shares - np.floor(shares))
 
     def scaled(self, factor: float) -> "Box":
         """Return the box with both corners multiplied by `factor`."""

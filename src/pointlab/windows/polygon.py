@@ -100,6 +100,8 @@ class Polygon(Window):
         """Tell which points lie in the region, or outside it by no more than rounding."""
         tolerance = ROUNDING * self._frame.sides.max()
         is_inside = self._holds(points)
+        if is_inside.all():
+            return is_inside
         # Only points near the frame can be near an edge. For very distant ones the search would overflow.
         is_near = ((points >= self._frame.lower - tolerance) & (points <= self._frame.upper + tolerance)).all(axis=1)
         is_in_doubt = is_near & ~is_inside
