@@ -3,7 +3,7 @@
 scale: default # smoke: a quick check. default: half an hour on two cores. paper: the papers' sizes, for a cluster
 seed: 1
 resamples: 300 # bootstrap replicas behind each error bar
-batch_coordinates: {smoke: 1e8, default: 1e8, paper: 4e8} # in one job's pattern file; results do not depend on it
+batch_minutes: {smoke: 1, default: 1, paper: 20} # the longest that one job should run; results do not depend on it
 plugins: [] # your own processes and measures, such as [mine.py]; see docs/extending.md
 
 # Each series is one process at several sizes N. It has `realisations` patterns of each size, but no more than make up

@@ -19,6 +19,7 @@ dependencies:
   - pyarrow>=16
   - pydantic>=2.8
   - pyyaml>=6.0
+  - rich>=13
   - ruamel.yaml>=0.18
   - scipy>=1.13
   - shapely>=2.1

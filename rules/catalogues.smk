@@ -10,8 +10,6 @@ rule import_catalogue:
         "results/logs/import_catalogue/{application}.log",
     wildcard_constraints:
         application=any_of(APPLICATIONS),
-    group:
-        "drawing"
     conda:
         ENVIRONMENT
     threads: 1
@@ -33,8 +31,6 @@ rule analyse_catalogue:
     wildcard_constraints:
         application=any_of(APPLICATIONS),
         mark=any_of(sorted({mark for application in APPLICATIONS.values() for mark in application.marks})),
-    group:
-        "drawing"
     conda:
         ENVIRONMENT
     threads: 1

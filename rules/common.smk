@@ -7,9 +7,11 @@ from pathlib import Path
 from pointlab.studies.marks import APPLICATIONS
 from pointlab.studies.percolation.growth import plan as growth
 from pointlab.studies.series import MEASURE_FILE, PILOT_FILE
+from pointlab.workflow import hooks
 from pointlab.workflow.growth_jobs import GrowthJobs
 from pointlab.workflow.jobs import Jobs
 from pointlab.workflow.loading import ConfigError, load_config, read_as_typed
+from pointlab.workflow.locks import HOW_TO_GO_ON
 from pointlab.workflow.planning import COHORT_FILE, PATTERN_REPORT, REPLICATE_FOLDER, REPORT, SCORECARD, Plan, any_of
 from pointlab.workflow.resources import JobCosts, needs
 
@@ -27,6 +29,16 @@ GROWTH = GrowthJobs(PLAN.config, SCRIPTS)
 COSTS = JobCosts(PLAN)
 TARGETS = PLAN.targets()
 ENVIRONMENT = "../envs/pointlab.yaml"
+
+hooks.parsed(workflow, logger)
+
+
+onstart:
+    hooks.starting(workflow)
+
+
+onerror:
+    logger.error(HOW_TO_GO_ON)
 
 
 wildcard_constraints:

@@ -42,8 +42,6 @@ rule collect_growth:
         growth.DATASET,
     log:
         "results/logs/collect_growth.log",
-    group:
-        "fit"
     conda:
         ENVIRONMENT
     threads: 1
@@ -62,8 +60,6 @@ rule fit_growth:
         growth.FIT,
     log:
         "results/logs/fit_growth.log",
-    group:
-        "fit"
     conda:
         ENVIRONMENT
     threads: 1

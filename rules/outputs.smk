@@ -6,8 +6,6 @@ rule take_snapshot:
         "results/datasets/{study}_snapshot_{name}.nc",
     log:
         "results/logs/take_snapshot/{study}/{name}.log",
-    group:
-        "drawing"
     conda:
         ENVIRONMENT
     threads: 1
@@ -27,8 +25,6 @@ rule draw_figure:
         png="results/figures/{study}/fig{label}.png",
     log:
         "results/logs/draw_figure/{study}/{label}.log",
-    group:
-        "drawing"
     conda:
         ENVIRONMENT
     threads: 1
@@ -52,8 +48,6 @@ for study, rule_name, document in PLAN.documents():
             **document.outputs,
         log:
             f"results/logs/{rule_name}.log",
-        group:
-            "drawing"
         conda:
             ENVIRONMENT
         threads: 1
@@ -72,8 +66,6 @@ rule score_study:
         PLAN.scores,
     log:
         "results/logs/score_study/{study}.log",
-    group:
-        "drawing"
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,13 +1,12 @@
 # The stages that every series passes through, whatever its process and measure.
 
 
+# Only if its file is asked for by name. The studies measure each pattern as it is drawn.
 rule simulate_batch:
     output:
         temp("results/simulated/{series}/{cell}/{start}-{stop}.patterns"),
     log:
         "results/logs/simulate_batch/{series}/{cell}/{start}-{stop}.log",
-    group:
-        "batch"
     conda:
         ENVIRONMENT
     threads: 1
@@ -38,23 +37,17 @@ rule find_radii:
 
 rule measure_batch:
     input:
-        patterns="results/simulated/{series}/{cell}/{start}-{stop}.patterns",
         pilot=JOBS.pilot_files,
     output:
         MEASURE_FILE,
     log:
         "results/logs/measure_batch/{series}/{cell}/{start}-{stop}.log",
-    # Measuring before simulating more keeps few pattern files on disk.
-    priority: 1
-    group:
-        "batch"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         **needs(COSTS.measurement),
     params:
-        # The pattern file is gone by the next run, so this job has to notice a new seed or sampler itself.
         simulation=JOBS.simulation,
         measurement=JOBS.measurement,
     script:
@@ -68,8 +61,6 @@ rule collect_series:
         "results/datasets/{dataset}.nc",
     log:
         "results/logs/collect_series/{dataset}.log",
-    group:
-        "fit"
     conda:
         ENVIRONMENT
     threads: 1
@@ -88,8 +79,6 @@ rule fit_series:
         "results/datasets/{dataset}_fit.nc",
     log:
         "results/logs/fit_series/{dataset}.log",
-    group:
-        "fit"
     conda:
         ENVIRONMENT
     threads: 1

@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 from pointlab.io.catalogue import load_catalogue
 from pointlab.io.files import provenance, read_result, write_dataset
 from pointlab.studies.marks.analyses import analyse

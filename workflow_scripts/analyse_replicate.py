@@ -1,8 +1,11 @@
-from pathlib import Path
+from pointlab.workflow.warm import hand_over
+
+hand_over()
 
 from pointlab.analysis.replicates import Cohort
 from pointlab.basics import plugins
 from pointlab.io.catalogue import load_numbered
+from pointlab.io.files import whole_folder
 from pointlab.io.randoms import null_of
 from pointlab.report.replicate import write_replicate
 from pointlab.workflow.logs import logged
@@ -15,4 +18,5 @@ with logged(snakemake.log[0], faults=(ValueError,)):
     catalogue = load_numbered(snakemake.input.patterns, number)
     options = job["options"] | {"null": null_of(job["recipe"], catalogue)}
     title = f"{job['title']}: {cohort.labels[number - 1]}"
-    write_replicate(Path(snakemake.output[0]), title, catalogue, cohort, job["seed"], job["recipe"], options)
+    with whole_folder(snakemake.output[0]) as scratch:
+        write_replicate(scratch, title, catalogue, cohort, job["seed"], job["recipe"], options)

@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 from pointlab.basics import plugins
 from pointlab.io.files import write_dataset
 from pointlab.studies.series import Table

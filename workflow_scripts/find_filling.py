@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 import json
 
 from pointlab.io.files import whole_file

@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 from pointlab.fits.growth import fit_growth, omissions
 from pointlab.io.files import provenance, read_result, write_dataset
 from pointlab.workflow.logs import logged, warn

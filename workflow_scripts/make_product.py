@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 from importlib import import_module
 
 from pointlab.workflow.logs import logged

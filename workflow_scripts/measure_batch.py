@@ -1,8 +1,12 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 import json
 from pathlib import Path
 
 from pointlab.basics import plugins
-from pointlab.io.files import read_patterns, write_measures
+from pointlab.io.files import write_measures
 from pointlab.processes.cell import Cell
 from pointlab.workflow.logs import logged
 from pointlab.workflow.measuring import measure_batch
@@ -16,5 +20,5 @@ with logged(snakemake.log[0]):
     measures = dict(configured)
     if snakemake.input.pilot:
         measures["percolation"] = json.loads(Path(snakemake.input.pilot[0]).read_text()) | configured["percolation"]
-    results = measure_batch(read_patterns(snakemake.input.patterns), cell, seed, batch, measures)
+    results = measure_batch((cell.realise(seed, index) for index in batch), cell, seed, batch, measures)
     write_measures(snakemake.output[0], results, seed, cell.describe(), configured)

@@ -1,3 +1,7 @@
+from pointlab.workflow.warm import hand_over
+
+hand_over()
+
 from pathlib import Path
 
 from pointlab.io.files import whole_file

@@ -1,8 +1,9 @@
 # Needs the extra `cluster`. These commands are Slurm's; for another scheduler, copy the folder and change all three.
 executor: cluster-generic
+# Outdated outputs go first, or a job that never started would seem to status.sh to have made them.
 cluster-generic-submit-cmd: >-
-  mkdir -p results/logs/cluster && sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb}
-  --time={resources.runtime} --output=results/logs/cluster/%j.log
+  rm -rf -- {output:q} && mkdir -p results/logs/cluster && sbatch --parsable --cpus-per-task={threads}
+  --mem={resources.mem_mb} --time={resources.runtime} --output=results/logs/cluster/%j.log
 cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: scancel
 jobs: 200
@@ -10,4 +11,3 @@ cores: 2 # the most that one cluster job asks for
 retries: 2 # each asks for more memory and time
 keep-going: true
 latency-wait: 60
-group-components: [fit=8, drawing=8]

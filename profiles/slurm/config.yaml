@@ -6,6 +6,5 @@ cores: 2 # the most that one cluster job asks for
 retries: 2 # each asks for more memory and time
 keep-going: true
 latency-wait: 60
-group-components: [fit=8, drawing=8]
 slurm-status-command: squeue # which works without an accounting database too
 slurm-init-seconds-before-status-checks: 5

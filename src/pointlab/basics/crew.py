@@ -125,7 +125,9 @@ class Helper:
             path = json.dumps([str(entry) for entry in sys.path])
             words = [sys.executable, "-P", "-c", START_HELPER, path, str(theirs.fileno()), module]
             # In a group of its own it gets no Ctrl-C, which this process answers for all.
-            self._process = subprocess.Popen(words, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], process_group=0)
+            self._process = subprocess.Popen(
+                words, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], process_group=0
+            )
         self._connection = Connection(ours.detach())
         self._turn = threading.Lock()
         self._is_ready = False

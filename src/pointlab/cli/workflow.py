@@ -11,7 +11,11 @@ PACKAGE = Path(__file__).parents[1]
 # A wheel carries the workflow inside the package, and a checkout has it at its root.
 WORKFLOW = PACKAGE / "pipeline" if (PACKAGE / "pipeline").is_dir() else PACKAGE.parents[1]
 LOCAL_CONFIG = Path("pointlab.yaml")
-RUN = f"""Run the studies in this folder. All arguments are Snakemake's; see snakemake --help.
+SNAKEMAKE_OUTPUT = "--snakemake-output"
+# With one of Snakemake's own flags among these, its output or its questions are what the user is after.
+NO_BAR = {SNAKEMAKE_OUTPUT, "--verbose", "--debug", "--debug-dag", "--printshellcmds", "-p", "--show-failed-logs"}
+RUN = f"""Run the studies in this folder. A terminal shows a progress bar, and Snakemake's output goes to a log.
+{SNAKEMAKE_OUTPUT} shows that instead. All other arguments are Snakemake's; see snakemake --help.
 A {LOCAL_CONFIG} here is read unless --configfile names another. --profile also takes slurm and cluster-generic.
 
 examples:
@@ -42,6 +46,8 @@ def init(options: argparse.Namespace) -> int:
 
 
 def run(arguments: list[str]) -> int:
+    from pointlab.cli.watching import watch
+
     words = [
         part
         for word in arguments
@@ -58,9 +64,9 @@ def run(arguments: list[str]) -> int:
             words[place] = _as_utf8(Path(word))
         elif option == "--profile" and not Path(word).exists() and (WORKFLOW / "profiles" / Path(word).name).is_dir():
             words[place] = str(WORKFLOW / "profiles" / Path(word).name)
-    sys.stderr.flush()
-    # Snakemake takes this process over, and so gets its signals.
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile"), *words])
+    with_bar = sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and NO_BAR.isdisjoint(words)
+    words = [word for word in words if word != SNAKEMAKE_OUTPUT]
+    return watch(["--snakefile", str(WORKFLOW / "Snakefile"), *words], with_bar)
 
 
 def _as_utf8(file: Path) -> str:

@@ -5,7 +5,9 @@ import functools
 import json
 import os
 import pickle
+import shutil
 import threading
+import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -34,7 +36,7 @@ _NETCDF_LOCK = threading.RLock()
 def whole_file(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that is renamed to `path` if the block succeeds."""
     path = Path(path)
-    scratch = path.with_name(f".{path.name}.partial")
+    scratch = _scratch_beside(path)
     try:
         yield scratch
         if path.suffix != ".patterns":  # a result must outlast a crash of the machine; scratch files need not
@@ -45,8 +47,25 @@ def whole_file(path: str | Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+@contextlib.contextmanager
+def whole_folder(path: str | Path) -> Iterator[Path]:
+    """Yield an empty scratch folder that is renamed to `path`, which must not exist, if the block succeeds."""
+    scratch = _scratch_beside(Path(path))
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+        scratch.rename(path)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _scratch_beside(path: Path) -> Path:
+    """Each writer has its own, since a job that outlives a killed run may still be writing."""
+    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+
+
 def write_patterns(path: str | Path, patterns: Iterable[Pattern]) -> None:
-    """Hand a batch to the next job. These are pickles, for speed: scratch files, never to be kept or shared."""
+    """Write a batch of patterns. These are pickles, for speed: scratch files, never to be kept or shared."""
     with whole_file(path) as scratch, scratch.open("wb") as stream:
         for pattern in patterns:
             pickle.dump(pattern, stream, protocol=5)
@@ -105,9 +124,16 @@ def read_result(path: str | Path, group: str | None = None) -> "xr.Dataset":
     import xarray as xr
 
     _allow_network_file_systems()
+    import netCDF4
+
+    # Numbers stay numbers, even where a user's units are "days".
+    load = functools.partial(xr.load_dataset, decode_times=False, decode_timedelta=False)
     with _NETCDF_LOCK:
-        # Numbers stay numbers, even where a user's units are "days".
-        result = xr.load_dataset(path, engine="netcdf4", group=group, decode_times=False, decode_timedelta=False)
+        try:
+            result = load(path, engine="netcdf4", group=group)
+        except OSError:  # perhaps for want of a lock
+            in_memory = netCDF4.Dataset(str(path), memory=Path(path).read_bytes())
+            result = load(xr.backends.NetCDF4DataStore(in_memory, group=group))
     version = result.attrs.get("format_version")
     if not (isinstance(version, int | np.integer) and OLDEST_FORMAT <= version <= FORMAT_VERSION):
         raise ValueError(
@@ -127,8 +153,18 @@ def _new_file(path: str | Path) -> Iterator[Any]:
     _allow_network_file_systems()
     import netCDF4
 
-    with _NETCDF_LOCK, whole_file(path) as scratch, netCDF4.Dataset(scratch, "w") as file:
-        yield file
+    with _NETCDF_LOCK, whole_file(path) as scratch:
+        try:
+            file = netCDF4.Dataset(scratch, "w")
+        except PermissionError:  # which is also netCDF's word for a lock that it cannot get
+            scratch.write_bytes(b"")  # this fails with the true cause, if that is another
+            file = netCDF4.Dataset(scratch.name, "w", memory=0)
+        try:
+            yield file
+        finally:
+            content = file.close()
+        if content is not None:
+            scratch.write_bytes(content)
 
 
 def _fill(group: Any, result: Measurement, seed: int, parameters: Mapping[str, Any]) -> None:
@@ -159,5 +195,8 @@ def package_versions() -> str:
 
 
 def _allow_network_file_systems() -> None:
-    """Turn off HDF5's file locks, which fail on some network drives. A file that is written once needs none."""
+    """Turn off HDF5's file locks, which fail on some network drives. A file that is written once needs none.
+
+    HDF5 reads this setting when netCDF4 is first imported. If that was earlier, such a file goes through memory.
+    """
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

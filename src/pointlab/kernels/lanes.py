@@ -33,7 +33,9 @@ def count_lanes(
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         d = len(axes)
-        start = builder.gep(_data(context, builder, signature, arguments, _POINTS), [builder.mul(arguments[_J], _LONG(d))])
+        start = builder.gep(
+            _data(context, builder, signature, arguments, _POINTS), [builder.mul(arguments[_J], _LONG(d))]
+        )
         rows = _load(builder, start, d * LANES)
         picks = [ir.VectorType(_WORD, LANES)(list(range(k, d * LANES, d))) for k in range(d)]
         columns = [builder.shuffle_vector(rows, rows, pick) for pick in picks]

@@ -4,9 +4,11 @@ Blocks depend on N alone and batches are whole blocks, so no stored number depen
 """
 
 import bisect
+import math
 from collections.abc import Iterable
 
 BLOCK_POINTS = 1_000_000  # the most in a block of several realisations
+BATCH_MINUTES = 20  # unless the config says otherwise
 BLOCKS_PER_LENGTH = 16  # a power of two
 
 
@@ -25,7 +27,7 @@ def block_edges(N: int, realisations: int) -> list[int]:
 
 
 def plan_batches(N: int, realisations: int, longest: int, done: Iterable[range] = ()) -> list[range]:
-    """Cover the blocks with batches: those `done` where they fit, else new ones of about `longest` at most."""
+    """Cover the blocks with batches: those `done` where they fit, else even ones of `longest` at most, or one block."""
     edges = block_edges(N, realisations)
     is_edge = set(edges)
     usable = sorted((b.start, b.stop) for b in done if b and b.start in is_edge and b.stop in is_edge)
@@ -36,10 +38,27 @@ def plan_batches(N: int, realisations: int, longest: int, done: Iterable[range] 
         if start in stop_of:
             stop = stop_of[start]
         else:
-            limit = min([start + longest, *(later for later in stop_of if later > start)])
-            last_within_limit = edges[bisect.bisect_right(edges, limit) - 1]
-            end_of_first_block = edges[bisect.bisect_right(edges, start)]
-            stop = max(last_within_limit, end_of_first_block)
+            gap = min([edges[-1], *(later for later in stop_of if later > start)]) - start
+            stop = _edge_after(edges, start, even_length(gap, longest), longest)
         batches.append(range(start, stop))
         start = stop
     return batches
+
+
+def even_length(total: int, longest: int) -> int:
+    """The length of the fewest equal pieces of at most `longest`, so that the last is no stub."""
+    pieces = math.ceil(total / max(longest, 1))
+    return math.ceil(total / pieces)
+
+
+def _edge_after(edges: list[int], start: int, wanted: int, longest: int) -> int:
+    """The first edge at least `wanted` beyond the start. If that is too far, the one before, unless it is the start."""
+    place = bisect.bisect_left(edges, start + wanted)
+    is_too_far = edges[place] - start > longest
+    return edges[place - 1] if is_too_far and edges[place - 1] > start else edges[place]
+
+
+def longest_batch(minutes: float, coordinates: float | None, seconds_each: float, coordinates_each: float) -> int:
+    """How many items fit the config's `batch_minutes` and any `batch_coordinates`."""
+    by_time = 60 * minutes / seconds_each
+    return int(by_time if coordinates is None else min(by_time, coordinates / coordinates_each))

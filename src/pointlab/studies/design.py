@@ -60,7 +60,7 @@ class Design:
             tables[dataset] = Table(measure, settings, axes, cells)
             fits[dataset] = Fit("cells", measure, {"resamples": shared.resamples, **fit_settings})
         realisations = dict.fromkeys(cells.values(), keys.realisations)
-        return Series(f"{study}_{name}", realisations, tables, fits, shared.batch_coordinates)
+        return Series(f"{study}_{name}", realisations, tables, fits, **shared.batch_size)
 
     def _cells(self, keys: UnmatchedKeys) -> tuple[dict[str, list], dict[Place, Cell]]:
         """The axes of the grid, and its cells."""

@@ -1,12 +1,14 @@
 """What the rules run: series of cells, their batches, and the datasets that they end as."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pointlab.processes.cell import Cell
-from pointlab.studies.batches import plan_batches
+from pointlab.studies import rates
+from pointlab.studies.batches import BATCH_MINUTES, longest_batch, plan_batches
 
 MEASURE_FILE = "results/measures/{series}/{cell}/{start}-{stop}.nc"
 PILOT_FILE = "results/measures/{series}/{cell}/pilot.json"
@@ -55,9 +57,10 @@ class Series:
     realisations: dict[Cell, int]
     tables: dict[str, Table]  # by the names of their datasets
     fits: dict[str, Fit]  # likewise
-    batch_coordinates: float
+    batch_coordinates: float | None
     notices: tuple[str, ...] = ()  # of what was asked for and is not run
     pilot: dict[str, Any] = field(default_factory=dict)  # if one finds each cell's radii: the keywords of find_radii
+    batch_minutes: float = BATCH_MINUTES
 
     def cell(self, folder: str) -> Cell:
         for cell in self.realisations:
@@ -74,5 +77,9 @@ class Series:
         path = MEASURE_FILE.format(series=self.name, cell=cell.folder, start="{}", stop="{}")
         names = (re.fullmatch(r"(\d+)-(\d+)\.nc", file.name) for file in Path(path).parent.glob("*.nc"))
         done = [range(*map(int, name.groups())) for name in names if name]
-        batches = plan_batches(cell.N, self.realisations[cell], int(self.batch_coordinates / cell.coordinates), done)
-        return [path.format(batch.start, batch.stop) for batch in batches]
+        return [path.format(batch.start, batch.stop) for batch in self.batches(cell, done)]
+
+    def batches(self, cell: Cell, done: Iterable[range] = ()) -> list[range]:
+        seconds = rates.realisation(cell, self.measures(cell)).seconds
+        longest = longest_batch(self.batch_minutes, self.batch_coordinates, seconds, cell.coordinates)
+        return plan_batches(cell.N, self.realisations[cell], longest, done)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from pointlab.processes.cell import Cell
+from pointlab.studies.batches import BATCH_MINUTES
 from pointlab.studies.fields import ByScale, KeyGroup, Positive, Sizes, whole
 from pointlab.studies.series import Series
 
@@ -25,14 +26,23 @@ class SharedKeys(KeyGroup):
         description="A whole number. Every random stream follows from it."
     )
     resamples: Annotated[int, whole(20, 100_000)] = Field(description="Bootstrap resamples behind each error bar.")
-    batch_coordinates: ByScale[Positive] = Field(
-        description="The size of a job, as the numbers in its pattern file. Results do not depend on it."
+    batch_minutes: ByScale[Positive] = Field(
+        BATCH_MINUTES,
+        description="The longest that a batch of realisations should run. Results do not depend on it.",
+    )
+    batch_coordinates: ByScale[Positive] | None = Field(
+        None, description="A further limit on a batch: the numbers in all its patterns."
     )
     N: Sizes | None = Field(
         None,
         description="One size or a list, for every percolation series but `filling` and the Thomas ones. Set it in a "
         "file, since Snakemake's `--config` refuses one-letter keys.",
     )
+
+    @property
+    def batch_size(self) -> dict[str, Any]:
+        """The keywords of a series that limit its batches."""
+        return {"batch_minutes": self.batch_minutes, "batch_coordinates": self.batch_coordinates}
 
 
 @dataclass(frozen=True)

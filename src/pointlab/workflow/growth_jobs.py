@@ -4,13 +4,12 @@ from pathlib import Path
 
 from pointlab.basics.costs import Cost
 from pointlab.measures.growth import BYTES_PER_COORDINATE
-from pointlab.studies.percolation.growth.plan import BATCH_FILE, read_growth
+from pointlab.studies.percolation.growth.plan import BATCH_FILE, SECONDS_PER_BALL_AND_DIMENSION, read_growth
 from pointlab.workflow.config import Config
 from pointlab.workflow.job_code import JobCode
 from pointlab.workflow.jobs import Params, Wildcards
 from pointlab.workflow.resources import job
 
-SECONDS_PER_BALL_AND_DIMENSION = 1e-7  # as benchmarks/growth_speed.py measures it, at most
 PILOT_BALLS = 1000  # for each point of the largest cluster, with all its stages and tries
 
 

@@ -1,7 +1,6 @@
 """Snakemake's `log:` only names a file; a script has to fill it."""
 
 import contextlib
-import gc
 import resource
 import sys
 import time
@@ -44,7 +43,6 @@ def logged(path: str, faults: tuple[type[Exception], ...] = ()) -> Iterator[None
             traceback.print_exc()
             raise
         print(f"finished in {time.perf_counter() - start:.1f} s, with {_peak_megabytes():.0f} MB")
-    gc.freeze()  # the job is done, and collecting the imported libraries at exit would take a quarter of a second
 
 
 def _peak_megabytes() -> float:

@@ -26,9 +26,12 @@ def measure_batch(
 ) -> dict[str, Measurement]:
     """Each of the `measures`, which map names to settings, on each pattern in turn."""
     tallies = {name: Tally(MEASURES[name], settings, cell, seed, batch) for name, settings in measures.items()}
-    for index, pattern in zip(batch, patterns, strict=True):
+    remaining = iter(patterns)
+    for index in batch:
+        pattern = next(remaining)
         for tally in tallies.values():
             tally.add(pattern, index)
+        del pattern  # so that the next can have its memory
     return {name: tally.result() for name, tally in tallies.items()}
 
 

@@ -1,29 +1,25 @@
 """What a job needs, from rates that were measured on one core. benchmarks/costs.py checks them against a run's logs.
 
-The records of the processes and measures have their own rates. Here is what the workflow adds to those.
+`studies.rates` has those of one realisation. Here is what the workflow adds to them.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from pointlab.basics.costs import Cost
-from pointlab.basics.registry import MEASURES
 from pointlab.processes.cell import Cell
+from pointlab.studies import rates
 from pointlab.studies.pattern_keys import PatternConfig
+from pointlab.studies.percolation.pilot import pilot_patterns
 from pointlab.workflow.planning import Plan
 
 Wildcards = Any  # Snakemake's, with an attribute for each
 
 STARTING = Cost(seconds=1.5, bytes=500e6)  # Python and the libraries
 DRAWING_A_FIGURE = Cost(seconds=20, bytes=500e6)
-WRITING = Cost(seconds=8e-9, bytes=32)  # per number in a pattern
-READING = Cost(seconds=5e-9, bytes=8)  # likewise
-SECONDS_TO_START_DRAWING = 1e-4  # for each pattern
-SECONDS_TO_START_MEASURING = 2e-4
-MATCHING_SECONDS_PER_SITE = 4e-7  # on a line
-MATCHING_GROWTH = 1.6  # of that time, with each further dimension
-SORTING_CANDIDATES = Cost(seconds=4e-8, bytes=60)  # per point that is offered to the sites
+SECONDS_TO_WRITE = 8e-9  # per number in a pattern
 FITTING_A_CELL = Cost(seconds=5, bytes=0)
 RESAMPLING_A_CELL = Cost(seconds=2e-3, bytes=1e5)  # once
 POOLING_A_REALISATION = Cost(seconds=1e-3, bytes=500)
@@ -31,7 +27,7 @@ SECONDS_TO_RESAMPLE_A_REALISATION = 3e-8
 REPORTING = Cost(seconds=60, bytes=500e6)
 REPORTING_PER_BYTE = Cost(seconds=1.5e-5, bytes=60)  # of a user's table, with about 20 bytes to a row
 BYTES_PER_SHUFFLE = 5e3  # a shuffle of a built-in catalogue costs as much as a table of this size
-PILOT_PATTERNS = 30  # about the most that it draws
+PILOT_SEARCHES = 5  # about the most patterns that it draws before it reaches far enough
 SNAPSHOT_FACTOR = Cost(seconds=5, bytes=3)  # analysing a snapshot, against drawing it
 
 
@@ -42,27 +38,14 @@ def job(seconds: float = DRAWING_A_FIGURE.seconds, bytes: float = DRAWING_A_FIGU
 
 def simulating(cell: Cell, count: int) -> Cost:
     """Drawing so many patterns, and writing them."""
-    costs = [Cost(WRITING.seconds * cell.coordinates, WRITING.bytes * cell.coordinates)]
-    for process, N, parameters in cell.parts:
-        costs.append(process.cost_of({"dimension": cell.dimension, "N": N, "periodic": cell.periodic} | parameters))
-    if cell.alpha is not None:
-        offered = cell.alpha * cell.N
-        proposing = MATCHING_SECONDS_PER_SITE * MATCHING_GROWTH ** (cell.dimension - 1) * cell.N
-        costs.append(Cost(proposing + SORTING_CANDIDATES.seconds * offered, SORTING_CANDIDATES.bytes * offered))
-    seconds = SECONDS_TO_START_DRAWING + sum(cost.seconds for cost in costs)
-    return job(count * seconds, sum(cost.bytes for cost in costs))
+    each = rates.drawing(cell)
+    return job(count * (each.seconds + SECONDS_TO_WRITE * cell.coordinates), each.bytes)
 
 
-def measuring(cell: Cell, count: int, measures: Mapping[str, Mapping[str, Any]]) -> Cost:
-    """Reading so many patterns, and running each of the measures on them."""
-    seconds = SECONDS_TO_START_MEASURING + READING.seconds * cell.coordinates
-    most_bytes = 0.0
-    for name, settings in measures.items():
-        cost = MEASURES[name].cost_of(cell.facts | dict(settings))
-        has_partners = settings.get("partners") and cell.alpha is not None
-        seconds += 2 * cost.seconds if has_partners else cost.seconds
-        most_bytes = max(most_bytes, cost.bytes)
-    return job(count * seconds, READING.bytes * cell.coordinates + most_bytes)
+def measuring(cell: Cell, count: int, measures: rates.Measures) -> Cost:
+    """Drawing so many patterns, and running each of the measures on them."""
+    each = rates.realisation(cell, measures)
+    return job(count * each.seconds, each.bytes)
 
 
 def fitting(cells: int, realisations: int, resamples: int) -> Cost:
@@ -82,10 +65,11 @@ def surveying(file_bytes: float) -> Cost:
 
 
 def needs(cost: Callable[[Wildcards], Cost] = lambda wildcards: job()) -> dict[str, Callable[[Wildcards, int], int]]:
-    """A rule's `resources`. A retry asks for more."""
+    """A rule's `resources`. A retry asks for more. No scheduler reads `expected_seconds`, but the progress bar does."""
     return {
         "mem_mb": lambda wildcards, attempt: cost(wildcards).megabytes_for(attempt),
         "runtime": lambda wildcards, attempt: cost(wildcards).minutes_for(attempt),
+        "expected_seconds": lambda wildcards, attempt: math.ceil(cost(wildcards).seconds),
     }
 
 
@@ -105,9 +89,7 @@ class JobCosts:
 
     def pilot(self, wildcards: Wildcards) -> Cost:
         cell = self._plan.cell(wildcards.series, wildcards.cell)
-        drawing = simulating(cell, PILOT_PATTERNS)
-        linking = measuring(cell, PILOT_PATTERNS, {"percolation": {}})
-        return Cost(drawing.seconds + linking.seconds, max(drawing.bytes, linking.bytes))
+        return measuring(cell, pilot_patterns(cell) + PILOT_SEARCHES, {"percolation": {}})
 
     def table(self, wildcards: Wildcards) -> Cost:
         realisations = self._plan.series_of[wildcards.dataset].realisations

@@ -68,9 +68,14 @@ def find_radii(
     return {"r": r.tolist(), "sizes_at": np.union1d(near_peak, sizes_also_at).tolist()}
 
 
+def pilot_patterns(cell: Cell) -> int:
+    """The number of patterns whose mean curves are used."""
+    return int(np.clip(PILOT_POINTS / cell.N, FEWEST_PATTERNS, MOST_PATTERNS))
+
+
 def _find_transition(cell: Cell, seed: int, unit: float | str) -> Transition:
     """Reach further until the first pattern has percolated, and then until the mean of all has."""
-    count = int(np.clip(PILOT_POINTS / cell.N, FEWEST_PATTERNS, MOST_PATTERNS))
+    count = pilot_patterns(cell)
     d = cell.dimension
     reach = (FIRST_NEIGHBOURS / ball_volume(d)) ** (1 / d) / poisson_mnn(d)
     for _ in range(MOST_SEARCHES):

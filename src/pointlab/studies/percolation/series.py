@@ -273,7 +273,7 @@ def _series(name: str, design: SeriesDesign, keys: SeriesKeys, shared: SharedKey
         realisations={cell: effort.realisations_at(cell.N) for cell in cells},
         tables={dataset: Table(design.measure, settings, axes, {(place,): cell for place, cell in enumerate(cells)})},
         fits={dataset: Fit("percolation", design.fit, fit_settings)},
-        batch_coordinates=shared.batch_coordinates,
+        **shared.batch_size,
         notices=tuple(notices),
         pilot=pilot,
     )

@@ -98,7 +98,7 @@ def _series(sweep: SweepKeys, given: dict[str, Settings], shared: SharedKeys) ->
         raise ValueError("no combination is left to run: " + "; ".join(notices))
     fits = {name: Fit("cells", table.measure, {"resamples": shared.resamples}) for name, table in tables.items()}
     realisations = {cell: sweep.realisations for table in tables.values() for cell in table.cells.values()}
-    return Series("sweep", realisations, tables, fits, shared.batch_coordinates, tuple(notices))
+    return Series("sweep", realisations, tables, fits, notices=tuple(notices), **shared.batch_size)
 
 
 def _is_planar_with_lines(cells: Collection[Cell]) -> bool:

@@ -1,5 +1,6 @@
 """Its keys, and how its clusters are grouped into blocks, each with a random stream, and batches, one to a job."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, Field
 
 from pointlab.basics import checks
 from pointlab.measures.growth import LARGEST_SIZE
+from pointlab.studies.batches import BATCH_MINUTES, longest_batch
 from pointlab.studies.fields import Ascending, ByScale, KeyGroup, Positive, checked, whole
 from pointlab.studies.study import SharedKeys, dataset_file
 
@@ -20,6 +22,8 @@ FIT = dataset_file("percolation_growth_fit")
 SMALLEST_MAX_SIZE = 128
 BLOCK_LENGTH = 2  # a block searches about this many times `max_size` balls
 FEWEST_BLOCKS = 256  # the fit takes the covariance of some 40 numbers from them
+SECONDS_PER_BALL_AND_DIMENSION = 1e-7  # as benchmarks/growth_speed.py measures it, at most
+SHORTEST_BATCH = 0.25  # of the others' length; a shorter rest joins the batch before it
 # The fraction of `balls` that each dimension gets, so that all errors come out alike. Any other gets the last.
 # Six and seven get half as much again, since there only grown clusters can test the paper's gamma/nu.
 EFFORT = {2: 1.0, 3: 0.2, 4: 0.13, 5: 0.12, 6: 0.14, 7: 0.18, 8: 0.07, 9: 0.035, 10: 0.03, 11: 0.03}
@@ -51,7 +55,8 @@ class Growth:
     dimensions: list[int]
     max_size: int
     balls: float
-    balls_per_batch: float
+    batch_coordinates: float | None  # a ball counts as one
+    batch_minutes: float = BATCH_MINUTES
 
     @property
     def block_balls(self) -> int:
@@ -61,11 +66,15 @@ class Growth:
         """Of blocks. All but the last are the same whatever the number of balls."""
         effort = EFFORT[min(dimension, max(EFFORT))]
         blocks = max(FEWEST_BLOCKS, round(effort * self.balls / self.block_balls))
-        length = max(1, round(self.balls_per_batch / self.block_balls))
-        return [range(start, min(start + length, blocks)) for start in range(0, blocks, length)]
+        seconds = SECONDS_PER_BALL_AND_DIMENSION * dimension * self.block_balls
+        length = max(1, longest_batch(self.batch_minutes, self.batch_coordinates, seconds, self.block_balls))
+        edges = [*range(0, blocks, length), blocks]
+        if len(edges) > 2 and blocks - edges[-2] < SHORTEST_BATCH * length:
+            del edges[-2]
+        return [range(start, stop) for start, stop in itertools.pairwise(edges)]
 
 
 def read_growth(section: Mapping[str, Any], shared: SharedKeys) -> Growth:
-    """From the percolation study's section of the config. A ball counts as one of a batch's coordinates."""
+    """From the percolation study's section of the config."""
     keys = checked(GrowthKeys, section.get(NAME), f"percolation.{NAME}", shared.scale)
-    return Growth(keys.dimension, keys.max_size, keys.balls, shared.batch_coordinates)
+    return Growth(keys.dimension, keys.max_size, keys.balls, **shared.batch_size)

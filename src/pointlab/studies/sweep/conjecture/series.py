@@ -76,7 +76,7 @@ def _crossover(keys: ConjectureKeys | None, shared: SharedKeys) -> Series:
 
 def _series(name: str, table: Table, realisations: dict[Cell, int], shared: SharedKeys) -> Series:
     fit = Fit("cells", table.measure, {"resamples": shared.resamples})
-    return Series(name, realisations, {name: table}, {name: fit}, shared.batch_coordinates)
+    return Series(name, realisations, {name: table}, {name: fit}, **shared.batch_size)
 
 
 def _sample(keys: ConjectureKeys | None, name: str, scale: str) -> Sample:
