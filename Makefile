@@ -14,6 +14,7 @@ study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(ARGS)
 
 test: .venv/installed
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # Run it where sbatch works, or set WITH to a command that starts a Slurm round its arguments. The plugins get a folder

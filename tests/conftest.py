@@ -1,3 +1,8 @@
+import os
+
+# The tests run side by side, and threads of linear algebra would only fight over the cores. numpy reads this once.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 import sys
 import textwrap
 from pathlib import Path
@@ -8,6 +13,7 @@ from ruamel.yaml import YAML
 from snakemake.utils import update_config
 
 from pointlab.basics import plugins
+from pointlab.basics.garbage import collect_seldom
 from pointlab.basics.registry import MEASURES, PROCESSES
 from pointlab.io import files
 from pointlab.studies.percolation.pilot import find_radii
@@ -17,6 +23,7 @@ from pointlab.workflow.measuring import measure_batch
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+collect_seldom()
 
 
 @pytest.fixture(scope="session")
@@ -55,8 +62,7 @@ def run_series(tmp_path_factory, monkeypatch):
             for path in map(Path, series.measure_files(cell)):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 batch = range(*map(int, path.stem.split("-")))
-                files.write_patterns("patterns", (cell.realise(seed, index) for index in batch))
-                results = measure_batch(files.read_patterns("patterns"), cell, seed, batch, measures)
+                results = measure_batch((cell.realise(seed, index) for index in batch), cell, seed, batch, measures)
                 files.write_measures(path, results, seed, cell.describe(), configured)
         datasets = {}
         for name, table in series.tables.items():

@@ -27,6 +27,13 @@ def test_more_realisations_keep_every_finished_batch(N, count, more, longest, la
     assert plan_batches(N, count + more, longest, done=second) == second
 
 
+@given(st.integers(1, 3000), st.integers(1, 500))
+def test_batches_are_even_and_within_their_limit(count, longest):
+    lengths = [len(batch) for batch in plan_batches(10**8, count, longest)]
+    assert len(lengths) == -(-count // longest)
+    assert max(lengths) - min(lengths) <= 1
+
+
 def series(counts, batch_coordinates):
     cells = {(place,): Cell.of("poisson", 2, N) for place, N in enumerate(counts)}
     table = Table("percolation", SETTINGS, {"N": list(counts)}, cells)

@@ -1,11 +1,17 @@
-"""The folder of the compiled kernels depends on every source file under kernels/, and not on where they lie."""
+"""The cache of compiled kernels follows their source, and nothing that happens to it fails a run."""
 
+import errno
 import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
+
+from pointlab.kernels import cache
+from pointlab.kernels.jit import kernel
 
 
 def copy_package(root, folder):
@@ -42,3 +48,68 @@ def test_renaming_a_subfolder_changes_the_key(tmp_path, nested):
 
 def test_two_copies_of_the_package_have_one_key(root, tmp_path):
     assert cache_key(copy_package(root, tmp_path / "here")) == cache_key(copy_package(root, tmp_path / "there"))
+
+
+def double(x):
+    return 2 * x
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+def is_compiled_anew(x=21):
+    """As in a new process."""
+    compiled = kernel(double)
+    assert compiled(x) == 2 * x
+    return bool(compiled.stats.cache_misses)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        lambda content: bytes(len(content)),
+        lambda content: content[:3000] + bytes([content[3000] ^ 1]) + content[3001:],
+    ],
+    ids=["empty", "cut short", "zeros", "one bit"],
+)
+def test_a_damaged_file_is_compiled_again_and_replaced(folder, damage):
+    assert [is_compiled_anew(), is_compiled_anew()] == [True, False]
+    (file,) = folder.iterdir()
+    file.write_bytes(damage(file.read_bytes()))
+    assert [is_compiled_anew(), is_compiled_anew()] == [True, False]
+
+
+def test_a_full_disk_fails_nothing_and_leaves_nothing(folder, monkeypatch):
+    def write_some(path, content):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", write_some)
+    assert [is_compiled_anew(), is_compiled_anew()] == [True, True]
+    assert list(folder.iterdir()) == []
+
+
+def test_a_folder_that_cannot_be_made_fails_nothing(folder):
+    folder.write_text("in the way")
+    assert is_compiled_anew()
+
+
+def test_writers_of_several_signatures_at_once_keep_them_apart(tmp_path):
+    code = (
+        "import sys, numpy; from pointlab.kernels.cells import _inverse; "
+        "ranks = numpy.array([2, 0, 1], sys.argv[1]); order = _inverse(ranks); "
+        "print(order.tolist(), order.dtype, len(_inverse.stats.cache_hits))"
+    )
+
+    def run(kind):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", code, kind], env=environment, text=True)
+
+    with ThreadPoolExecutor(3) as pool:
+        assert all(line.startswith("[1, 2, 0]") for line in pool.map(run, ["uint32", "int64", "uint32"]))
+    assert [run("uint32"), run("int64")] == ["[1, 2, 0] uint32 1\n", "[1, 2, 0] int64 1\n"]

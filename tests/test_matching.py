@@ -9,6 +9,7 @@ import naive
 import pointlab as pl
 from pointlab import theory
 from pointlab.kernels import matching
+from pointlab.kernels.cells import Region
 from pointlab.measures.queue import measure_queue
 from strategies import pattern_pairs
 
@@ -82,6 +83,20 @@ def test_a_clump_on_a_lattice_gets_the_naive_partners(dimension, width, offset, 
     expected, rounds = naive.mutual_rounds(a, b)
     assert by_trees(a, b).tolist() == expected.tolist()
     assert pl.matching_rounds(a, b).tolist() == rounds.tolist()
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+@pytest.mark.parametrize(
+    ("dimension", "sigma", "middle"), [(1, 0.03, 0.5), (2, 0.03, 0.5), (2, 1e-4, 0), (3, 0.05, 0.9)]
+)
+def test_polar_bounds_change_no_partner(dimension, sigma, middle, periodic, monkeypatch):
+    a = pl.simulate("lattice", dimension, 4096, stationarized=False, periodic=periodic)
+    shares = np.random.default_rng(8).normal(middle, sigma, a.points.shape)
+    b = pl.Pattern(a.window.sides * (shares % 1 if periodic else shares.clip(0, 1)), a.window)
+    assert matching.find_pole(a.points, b.points, Region(a.window.lower, a.window.sides, periodic)) is not None
+    partner = pl.stable_matching(a, b)
+    monkeypatch.setattr(matching, "find_pole", lambda *arguments: None)
+    np.testing.assert_array_equal(partner, by_trees(a, b))
 
 
 def test_a_matched_pattern_keeps_the_marks_and_knows_its_sites():

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 import naive
 import pointlab as pl
-from pointlab.kernels import linkage, spanning
+from pointlab.kernels import boruvka, linkage, spanning
+from pointlab.kernels.tilted import TiltedBoxes
 from pointlab.measures.filling import measure_filling
 
 DIMENSIONS = range(1, 8)
@@ -76,6 +78,47 @@ def test_cell_list_and_tree_agree_on_many_points(dimension, periodic):
     np.testing.assert_equal(by_cells.wrap_radius, by_tree.wrap_radius)
     assert by_cells.mnn == pytest.approx(by_tree.mnn, rel=1e-12)
     assert np.isnan(by_cells.wrap_radius) != periodic
+
+
+def slanted_points(kind, count, dimension, rng):
+    """Two lines or sheets that lie at a slant, parallel and far apart."""
+    spanned = rng.random((count, 1 if kind == "lines" else dimension - 1))
+    directions = np.linalg.qr(rng.normal(size=(dimension, dimension)))[0]
+    across = 0.2 * (np.arange(count) % 2)[:, None] * directions[-1]
+    return 0.5 + 0.3 * (spanned - 0.5) @ directions[: spanned.shape[1]] + across
+
+
+@BOXES
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("kind", ["poisson", "thomas", "gaussian", "lattice"])
+def test_a_whole_curve_has_the_links_of_the_naive_tree(kind, dimension, periodic):
+    pattern = pl.simulate(kind, dimension, 1000, periodic=periodic, seed=dimension)
+    distances = naive.distance_matrix(pattern)
+    expected = np.sort(minimum_spanning_tree(distances).data)
+    whole = linkage.link(pattern, np.inf)
+    np.testing.assert_allclose(whole.lengths, expected, rtol=1e-12)
+    by_tree = spanning.span_by_tree(pattern.points, linkage.region_for(pattern.points, pattern.window), np.inf)
+    np.testing.assert_allclose(whole.wrap_radius, by_tree.forest.wrap[0], rtol=1e-12)
+    assert_matches_oracle(pattern, np.array([*expected[[500, -30, -5, -1]] * (1 + 1e-9), distances.max()]))
+
+
+@BOXES
+@pytest.mark.parametrize(("kind", "dimension"), [("lines", 2), ("lines", 3), ("sheets", 3)])
+def test_tilted_boxes_change_no_link(kind, dimension, periodic, monkeypatch):
+    fitted = []
+    fit = TiltedBoxes.of
+    monkeypatch.setattr(TiltedBoxes, "of", lambda *tree: fitted.append(True) or fit(*tree))
+    for module in (boruvka, spanning):
+        monkeypatch.setattr(module, "FIRST_PATIENCE", 1)  # so that even a small pattern stalls
+    points = slanted_points(kind, 1000, dimension, np.random.default_rng(dimension))
+    pattern = pl.Pattern(points, pl.Box([0] * dimension, [1] * dimension, periodic))
+    whole = linkage.link(pattern, np.inf)
+    assert fitted
+    expected = minimum_spanning_tree(1e6 * naive.distance_matrix(pattern)).data / 1e6  # it takes 1e-8 for no link
+    np.testing.assert_allclose(whole.lengths, np.sort(expected), rtol=1e-9)
+    monkeypatch.setattr(TiltedBoxes, "of", lambda *tree: TiltedBoxes.none(dimension))
+    monkeypatch.setattr(boruvka, "FIRST_PATIENCE", 10**6)
+    np.testing.assert_equal(whole.wrap_radius, linkage.link(pattern, np.inf).wrap_radius)
 
 
 @BOXES

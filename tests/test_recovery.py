@@ -5,6 +5,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -26,12 +27,13 @@ def undisturbed(root, tmp_path_factory):
     return folder
 
 
-def test_cores_and_batches_change_no_number(root, undisturbed, tmp_path):
-    assert jobs(snakemake(root, tmp_path, FIT, config=IN_THREE_BATCHES, cores=2)).count("measure_batch") == 3
+def test_cores_batches_and_cold_jobs_change_no_number(root, undisturbed, tmp_path):
+    output = snakemake(root, tmp_path, FIT, config=IN_THREE_BATCHES, cores=2, POINTLAB_COLD_JOBS="1")
+    assert jobs(output).count("measure_batch") == 3
     assert_same_numbers(undisturbed, tmp_path)
 
 
-def test_a_run_that_is_killed_in_mid_job_resumes(root, undisturbed, tmp_path):
+def test_a_run_that_is_killed_in_mid_job_says_how_to_go_on_and_resumes(root, undisturbed, tmp_path):
     def logs():
         return sorted(tmp_path.glob("results/logs/measure_batch/**/*.log"))
 
@@ -42,16 +44,21 @@ def test_a_run_that_is_killed_in_mid_job_resumes(root, undisturbed, tmp_path):
         os.killpg(process.pid, signal.SIGKILL)
     (done,) = tmp_path.glob("results/measures/**/*.nc")
     written = done.stat().st_mtime_ns
-    snakemake(root, tmp_path, FIT, "--unlock", config=IN_THREE_BATCHES)
-    assert jobs(snakemake(root, tmp_path, FIT, config=IN_THREE_BATCHES)).count("measure_batch") == 2
+    refusal = run(words, tmp_path, check=False)
+    assert "An earlier run in this folder was killed. To go on, give the same command once with --unlock" in refusal
+
+    output = run([sys.executable, "-m", "pointlab", "run", FIT, "--configfile", "mine.yaml", "--cores", "2"], tmp_path)
+    assert "Its lock is lifted" in output
+    assert jobs(output).count("measure_batch") == 2
+    assert output.endswith(f"Results: {FIT}\n")
     assert done.stat().st_mtime_ns == written
     assert_same_numbers(undisturbed, tmp_path)
 
 
 def test_a_run_that_fills_the_disk_resumes(root, undisturbed, tmp_path):
-    """On a small file system in memory, which has room for the first batch but not for the longer second."""
+    """The batches go to a small file system in memory, which is filled up after the first."""
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
-    (disk := tmp_path / "disk").mkdir()
+    (disk := tmp_path / "results/measures").mkdir(parents=True)
     if (
         not shutil.which("unshare")
         or subprocess.run([*private, f"mount -t tmpfs none {shlex.quote(str(disk))}"]).returncode
@@ -59,11 +66,12 @@ def test_a_run_that_fills_the_disk_resumes(root, undisturbed, tmp_path):
         pytest.skip("no small file system can be mounted here")
     start = shlex.join(command(root, tmp_path, FIT, config=SWEEP))
     script = f"""
-        mount -t tmpfs -o size=4m none disk && cd disk
-        sed 's/realisations: 12/realisations: 4/' ../mine.yaml > mine.yaml && {start} || exit 1
-        cp ../mine.yaml . && {start} > ../full.log 2>&1 && exit 1
-        find results -type f | grep -v logs/ > ../left.txt
-        mount -o remount,size=100m . && {start} --unlock && {start} > ../resumed.log 2>&1 && cp -r results ..
+        mount -t tmpfs -o size=1m none results/measures && mv mine.yaml all.yaml
+        sed 's/realisations: 12/realisations: 4/' all.yaml > mine.yaml && {start} || exit 1
+        cat /dev/zero > results/measures/filler
+        cp all.yaml mine.yaml && {start} > full.log 2>&1 && exit 1
+        find results -type f | grep -v logs/ > left.txt
+        rm results/measures/filler && {start} > resumed.log 2>&1
     """
     run([*private, script], tmp_path)
     assert "No space left on device" in (tmp_path / "full.log").read_text()
@@ -86,13 +94,13 @@ def test_an_edit_reruns_what_depends_on_it_with_the_new_code(root, tmp_path):
         (checkout / file).write_text(text.replace(old, new))
         return jobs(snakemake(checkout, folder, FIGURE, config=SWEEP, PYTHONPATH=str(checkout / "src")))
 
-    assert len(rerun_after("Snakefile", "rule", "rule")) == 5
+    assert len(rerun_after("Snakefile", "rule", "rule")) == 4
     before, picture = xr.load_dataset(folder / FIT), (folder / FIGURE).read_bytes()
     assert rerun_after("src/pointlab/report/plotting.py", '"font.size": 9', '"font.size": 11') == ["draw_figure"]
     assert (folder / FIGURE).read_bytes() != picture
     # The counting kernel is in balls.py, and calls this.
     assert (
         len(rerun_after("src/pointlab/kernels/lanes.py", 'fcmp_ordered("<=", squared', 'fcmp_ordered(">", squared'))
-        == 5
+        == 4
     )
     assert (xr.load_dataset(folder / FIT)["mean"] != before["mean"]).all()

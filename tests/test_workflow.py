@@ -88,7 +88,7 @@ def test_no_pattern_file_stays_and_a_second_run_does_nothing(root, smoke):
 
 
 def test_a_new_seed_reruns_the_simulations_and_gives_other_numbers(root, smoke, finished):
-    assert jobs(snakemake(root, finished, FIT, config="seed: 2")).count("simulate_batch") == 3
+    assert jobs(snakemake(root, finished, FIT, config="seed: 2")).count("measure_batch") == 3
     first, second = (xr.load_dataset(folder / FIT) for folder in (smoke, finished))
     assert second.attrs["seed"] == 2
     assert (first.chi != second.chi).all()
@@ -104,7 +104,7 @@ def test_more_realisations_compute_only_what_is_new(root, finished, tmp_path):
 
 def test_one_more_size_computes_only_that_size(root, finished):
     output = snakemake(root, finished, FIT, config="percolation: {open_d2: {smoke: {N: [250, 500, 1000, 2000]}}}")
-    assert jobs(output) == ["collect_series", "find_radii", "fit_series", "measure_batch", "simulate_batch"]
+    assert jobs(output) == ["collect_series", "find_radii", "fit_series", "measure_batch"]
     assert xr.load_dataset(finished / FIT).N.values.tolist() == [250, 500, 1000, 2000]
 
 
@@ -121,7 +121,7 @@ def test_more_balls_grow_only_what_is_new_and_batches_change_no_number(root, fin
 
 def test_one_figure_needs_only_its_own_jobs_and_copes_with_one_size(root, tmp_path):
     output = snakemake(root, tmp_path, "results/figures/percolation/fig3.pdf", config="N: 1e3")
-    expected = ["collect_series", "draw_figure", "find_radii", "fit_series", "measure_batch", "simulate_batch"]
+    expected = ["collect_series", "draw_figure", "find_radii", "fit_series", "measure_batch"]
     assert jobs(output) == [*expected, "take_snapshot"]
 
 

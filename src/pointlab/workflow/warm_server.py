@@ -31,6 +31,8 @@ LIBRARIES = (
     "scipy.spatial",
     "scipy.special",
     "matplotlib.backends.backend_pdf",
+    "fontTools.subset",
+    "numba.np.arrayobj",
     "snakemake.iocontainers",
     "snakemake.logging",
     "pointlab.fits.cells",
@@ -81,7 +83,9 @@ def _serve(listener: socket.socket) -> socket.socket | None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # nobody waits for the forks
     collect_seldom()
     for library in LIBRARIES:
-        import_module(library)
+        with contextlib.suppress(ImportError):  # a job that needs it will say so
+            import_module(library)
+    import_module("pointlab.io.files").package_versions()
     gc.freeze()  # a collection in a fork would copy all the pages that it touches
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
         job, _ = listener.accept()
