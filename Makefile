@@ -50,6 +50,8 @@ benchmark: .venv/installed
 	$(BIN)/python benchmarks/marks_speed.py
 	$(BIN)/python benchmarks/reading_speed.py
 	$(BIN)/python benchmarks/inference_speed.py
+	$(BIN)/python benchmarks/against_release.py sweep
+	$(BIN)/python benchmarks/paper_batches.py
 	$(BIN)/python benchmarks/inference.py
 	$(BIN)/python benchmarks/verdicts.py
 	$(BIN)/python benchmarks/own_series.py

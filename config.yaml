@@ -1,6 +1,6 @@
 # The whole study. Override any key with --config or --configfile; docs/configuration.md lists them all.
 
-scale: default # smoke: a quick check. default: half an hour on two cores. paper: the papers' sizes, for a cluster
+scale: default # smoke: a quick check. default: 20 minutes on two cores. paper: the papers' sizes, for a cluster
 seed: 1
 resamples: 300 # bootstrap replicas behind each error bar
 batch_minutes: {smoke: 1, default: 1, paper: 20} # the longest that one job should run; results do not depend on it

@@ -14,48 +14,39 @@ from pathlib import Path
 from ruamel.yaml import YAML
 
 from pointlab.processes.cell import Cell
-from pointlab.studies.batches import plan_batches
 from pointlab.studies.series import Series
 from pointlab.workflow import resources
 from pointlab.workflow.loading import load_config
 
 
-def costs(series: Series, cell: Cell, count: int) -> dict[str, resources.Cost]:
-    measuring = resources.measuring(cell, count, series.measures(cell))
-    return {"simulate_batch": resources.simulating(cell, count), "measure_batch": measuring}
-
-
-def batches(series: Series) -> Iterator[tuple[Cell, range]]:
-    for cell, count in series.realisations.items():
-        for batch in plan_batches(cell.N, count, int(series.batch_coordinates / cell.coordinates)):
-            yield cell, batch
+def batches(series: Series) -> Iterator[tuple[Cell, range, resources.Cost]]:
+    for cell in series.realisations:
+        for batch in series.batches(cell):
+            yield cell, batch, resources.measuring(cell, len(batch), series.measures(cell))
 
 
 def plan(grid: dict[str, Series]) -> None:
     rows = defaultdict(list)
     for series in grid.values():
-        for cell, batch in batches(series):
-            parts = costs(series, cell, len(batch)).values()
-            seconds, size = sum(cost.seconds for cost in parts), max(cost.bytes for cost in parts)
-            rows[series.name.partition("_")[0]].append((seconds, size, 8 * cell.coordinates * len(batch)))
-    print("| study | batches | core-hours | longest batch | peak memory | largest pattern file |\n" + "|---" * 6 + "|")
+        rows[series.name.partition("_")[0]] += [cost for _, _, cost in batches(series)]
+    print("| study | batches | under 5 minutes | core-hours | longest batch | peak memory |\n" + "|---" * 6 + "|")
     for study, jobs in rows.items():
-        seconds, size, disk = zip(*jobs, strict=True)
+        seconds, size = zip(*jobs, strict=True)
+        short = sum(each < 5 * 60 for each in seconds)
         times = f"{sum(seconds) / 3600:.3g} | {max(seconds) / 60:.0f} min"
-        print(f"| {study} | {len(jobs):,} | {times} | {max(size) / 1e9:.1f} GB | {max(disk) / 1e9:.1f} GB |")
+        print(f"| {study} | {len(jobs):,} | {short} | {times} | {max(size) / 1e9:.1f} GB |")
 
 
 def check(grid: dict[str, Series], results: Path) -> None:
     """Measured over predicted."""
     rows = defaultdict(list)
     for series in grid.values():
-        for cell, batch in batches(series):
-            for rule, cost in costs(series, cell, len(batch)).items():
-                log = results / f"logs/{rule}/{series.name}/{cell.folder}/{batch.start}-{batch.stop}.log"
-                if log.exists() and (used := re.search(r"in ([\d.]+) s, with (\d+) MB", log.read_text())):
-                    seconds = float(used[1]) + resources.STARTING.seconds
-                    shares = seconds / 60 / cost.minutes_for(1), int(used[2]) / cost.megabytes_for(1)
-                    rows[series.name].append((seconds, cost.seconds, *shares))
+        for cell, batch, cost in batches(series):
+            log = results / f"logs/measure_batch/{series.name}/{cell.folder}/{batch.start}-{batch.stop}.log"
+            if log.exists() and (used := re.search(r"in ([\d.]+) s, with (\d+) MB", log.read_text())):
+                seconds = float(used[1]) + resources.STARTING.seconds
+                shares = seconds / 60 / cost.minutes_for(1), int(used[2]) / cost.megabytes_for(1)
+                rows[series.name].append((seconds, cost.seconds, *shares))
     print(
         "\n| series | measured | predicted | most of its run time used | most of its memory used |\n" + "|---" * 5 + "|"
     )

@@ -4,6 +4,7 @@ Each case runs in a process of its own, whose peak memory is what counts. Pass -
 """
 
 import argparse
+import itertools
 import multiprocessing
 import resource
 import sys
@@ -52,8 +53,8 @@ def peak_bytes() -> int:
 def run(kind: str, N: int, periodic: bool, reach: float, unit: float | str = 1.0) -> tuple[float, int, int]:
     """Seconds, and the peak memory before and after."""
     box = pl.Box([0, 0], [1, 1], periodic)
-    for radius in (0.01, 2):  # loads both routes' kernels
-        pl.percolation(pl.Pattern(make_points("uniform", 1000), box), [radius])
+    for small, radius in itertools.product(("uniform", "two slanted lines"), (0.01, 2)):  # loads all the kernels
+        pl.percolation(pl.Pattern(make_points(small, 20_000), box), [radius], sizes_at=[radius])
     before = peak_bytes()
     pattern = pl.Pattern(make_points(kind, N), box, copy=False)
     start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""A curve of 200 radii up to 1.25 r_c, with the MNN, against quitefastmst's spanning tree alone. One thread."""
+"""A curve of 200 radii, with the MNN, against quitefastmst's spanning tree alone. One thread."""
 
 from functools import partial
 
@@ -10,19 +10,25 @@ from pointlab.studies.published import published
 from pointlab.theory import poisson_mnn
 from timing import race
 
-CASES = [(2, 10**6, 10), (3, 10**6, 5), (6, 10**5, 1)]  # dimension, N, and the goal for the ratio
-ROUNDS = 9
+# The dimension, N, and the goals for the ratio: up to 1.25 r_c, and across the whole window.
+CASES = [(2, 10**6, 10, 3), (3, 10**6, 5, 2), (6, 10**5, 1, 1)]
+ROUNDS = 5
 
 
 def main() -> None:
     quitefastmst.omp_set_num_threads(1)
-    print("| d | N | pointlab | peer | ratio | goal |\n|---|---|---|---|---|---|")
-    for dimension, N, goal in CASES:
+    print("| d | N | radii up to | pointlab | peer | ratio | goal |\n" + "|---" * 7 + "|")
+    for dimension, N, near_goal, whole_goal in CASES:
         pattern = pl.simulate("poisson", dimension, N, periodic=False, seed=1)
         threshold = published(f"percolation.poisson.d{dimension}.r_c").reference * poisson_mnn(dimension)
-        ours = partial(pl.percolation, pattern, np.linspace(0, 1.25 * threshold, 200))
+        diagonal = float(np.linalg.norm(pattern.window.sides))
         peer = partial(quitefastmst.mst_euclid, pattern.points.copy())
-        print(f"| {dimension} | {N:.0e} | {race(ours, peer, goal, ROUNDS)} |")
+        for name, r, goal in (
+            ("1.25 r_c", np.linspace(0, 1.25 * threshold, 200), near_goal),
+            ("the diagonal", np.geomspace(0.1 * threshold, diagonal, 200), whole_goal),
+        ):
+            times = race(partial(pl.percolation, pattern, r), peer, goal, ROUNDS)
+            print(f"| {dimension} | {N:.0e} | {name} | {times} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,10 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from pointlab.basics.garbage import collect_seldom
+
+collect_seldom()
+
 from pointlab.studies.marks import APPLICATIONS
 from pointlab.studies.percolation.growth import plan as growth
 from pointlab.studies.series import MEASURE_FILE, PILOT_FILE

@@ -37,6 +37,7 @@ rule find_radii:
 
 rule measure_batch:
     input:
+        partial(hooks.force_measuring_too, workflow),
         pilot=JOBS.pilot_files,
     output:
         MEASURE_FILE,

@@ -78,7 +78,7 @@ def test_the_command_gives_the_same_numbers(folder, tmp_path, capsys):
     for file in folder.glob("*.csv"):
         assert (tmp_path / file.name).read_bytes() == file.read_bytes()
     steps = [line.partition("] ")[2] for line in capsys.readouterr().err.splitlines()]
-    assert steps[1] == "1 of 12: percolation (a first run also compiles, for about 30 s)"
+    assert steps[1] == "1 of 12: percolation (a first run also compiles, for about 15 s)"
     assert steps[-2:] == ["12 of 12: pair statistics of lean", "drawing the report"]
 
 

@@ -75,6 +75,11 @@ def test_an_edit_to_a_measure_reruns_all_that_it_measured(root, folder):
     assert counts(folder) == [71, 101]
 
 
+def test_the_simulations_can_be_forced_by_their_rule(root, folder):
+    output = snakemake(root, folder, DATASET, "--dry-run", "--forcerun", "simulate_batch", config=SWEEP)
+    assert sorted(simulated(output)) == ["poisson", "scattered"]
+
+
 def test_a_new_label_simulates_nothing(root, folder):
     edit(folder / "mine.py", '"points"', '"plants"')
     assert jobs(snakemake(root, folder, DATASET, config=SWEEP)) == ["collect_series"]

@@ -67,7 +67,7 @@ def measure_parts(
             return
         for name in task:
             step = next(steps)
-            remark = " (a first run also compiles)" if step == 1 else ""
+            remark = " (a first run also compiles, for about 15 s)" if step == 1 else ""
             progress(f"{step} of {len(names)}: {measurer.parts[name].description}{remark}")
 
     tasks = _longest_first(names) if helpers else [[name] for name in names]

@@ -30,7 +30,7 @@ class Rounds:
         """`labels` has for each point the index of one member of its cluster, which is the same for all members."""
         self.labels = labels
         self.members = np.bincount(labels, minlength=len(labels))  # by label
-        self.missing = np.count_nonzero(self.members) - 1  # the links that are still to be found
+        self.missing = int(np.count_nonzero(self.members)) - 1  # the links that are still to be found
         self._forest = Forest.of_clusters(labels, self.members)
         self._found = [Links(np.empty((0, 3), np.int32), np.empty(0))]
 

@@ -28,4 +28,4 @@ def neighbours_within(dimension: int, N: float, parameters: Mapping[str, Any], e
 def pair_cost(dimension: int, N: float, parameters: Mapping[str, Any], edges: Sequence[float] | None) -> Cost:
     """Return the cost of one pass over the pairs of a pattern."""
     neighbours = neighbours_within(dimension, N, parameters, edges)
-    return Cost(seconds=N * (4e-7 + neighbours * 8e-9), bytes=200 * N)
+    return Cost(seconds=N * (4e-7 + neighbours * 5e-9), bytes=200 * N)

@@ -1,6 +1,7 @@
 """Continuum percolation (Villegas et al. 2022): two points link when their distance is at most r."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,7 +32,15 @@ if TYPE_CHECKING:
 SIZE_EDGES = np.unique(np.round(2 ** np.arange(0, math.log2(checks.MAX_POINTS) + 0.5, 0.25)).astype(np.int64))
 STEPS_PER_MNN = 50  # of the default linking distances
 MOST_NEIGHBOURS = 7  # Poisson points in a ball of the last default distance, which is beyond their threshold
-LINKING_SECONDS = (1.5e-7, 2.5e-7, 4e-7, 8e-7, 1.6e-6, 2.5e-6, 5e-6)  # measured per point, in 1 to 7 dimensions
+
+# The cost, as benchmarks/paper_batches.py measures it.
+LINKING_SECONDS = (1.5e-7, 2.2e-7, 3e-7, 4.5e-7, 8e-7, 1.5e-6, 2.4e-6)  # per point, in 1 to 7 dimensions
+TORUS_FACTORS = (1, 1.15, 1.1, 1.15, 1.5, 1.8, 2.7)
+CACHED_POINTS = 1e5
+CACHE_EXPONENT = 0.13
+UNEVEN_FACTOR = 1.7
+CLUMP_POINTS = 1000
+CLUMPS_FACTOR = 20
 
 # The linking distances `r` and `size_r` are labelled with each result, since their unit is a setting.
 LABELS: Labels = {
@@ -172,13 +181,18 @@ def _check(unit: float | str) -> None:
         raise ValueError(f'the unit of percolation in a sweep must be "mnn", not {unit!r}; leave it out')
 
 
-def _cost(dimension: int, N: float, distribution: str, alpha: float | None, r: ArrayLike | None) -> Cost:
-    """Large patterns leave the cache, and uneven ones have more pairs."""
-    is_plain = distribution == "poisson" and alpha is None and r is not None
-    cache_factor = max(1, (N / 1e5) ** 0.12)
-    pair_factor = 1 if is_plain else 1.8
-    bytes_per_point = 90 if is_plain and dimension == 2 else 250 + 20 * dimension
-    return Cost(seconds=N * LINKING_SECONDS[dimension - 1] * cache_factor * pair_factor, bytes=N * bytes_per_point)
+def _cost(
+    dimension: int, N: float, periodic: bool, distribution: str, parameters: Mapping[str, Any], r: ArrayLike | None
+) -> Cost:
+    """Large patterns leave the cache, uneven ones have more pairs, and dense clumps need the k-d tree."""
+    seconds = N * LINKING_SECONDS[dimension - 1] * max(1, (N / CACHED_POINTS) ** CACHE_EXPONENT)
+    if periodic:
+        seconds *= TORUS_FACTORS[dimension - 1]
+    is_near_threshold = r is None or np.max(r, initial=0) <= 2 * _default_distances(dimension)[-1]
+    if distribution == "poisson" and is_near_threshold:
+        return Cost(seconds, bytes=N * (70 + 5 * dimension))
+    has_clumps = distribution == "thomas" and parameters["offspring"] >= CLUMP_POINTS
+    return Cost(seconds * (CLUMPS_FACTOR if has_clumps else UNEVEN_FACTOR), bytes=N * (250 + 20 * dimension))
 
 
 @measure(

@@ -44,7 +44,7 @@ def _check(dimension: int, N: float, shape: float, scale: float) -> None:
 
 
 def _cost(N: float) -> Cost:
-    return Cost(seconds=1.1e-10 * N**3 + 8e-8 * N**2 + 4e-8 * N, bytes=16 * N**2)
+    return Cost(seconds=1.35e-10 * N**3 + 6e-8 * N**2 + 4e-8 * N, bytes=18 * N**2)
 
 
 @process(windows="cube", dimensions=(1, 2, 3), check=_check, cost=_cost)

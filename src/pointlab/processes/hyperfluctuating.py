@@ -42,7 +42,7 @@ def _check_patches(contrast: float, divergence: float) -> None:
         raise ValueError(f"contrast ({contrast:g}) must be at most 1, and divergence ({divergence:g}) below 1")
 
 
-@process(windows="cube", check=_check_patches, cost=per_point(2e-7))
+@process(windows="cube", check=_check_patches, cost=per_point(6e-7))
 def patches(rng: np.random.Generator, window: Box, *, contrast: Positive = 0.5, divergence: Positive = 0.5) -> Pattern:
     """Poisson points of a high or a low intensity, by the sign of a Gaussian field with long correlations.
 

@@ -16,7 +16,7 @@ SECONDS_TO_START_DRAWING = 1e-4
 SECONDS_TO_START_MEASURING = 2e-4
 MATCHING_SECONDS_PER_SITE = 4e-7  # on a line
 MATCHING_GROWTH = 1.6  # of that time, with each further dimension
-SORTING_CANDIDATES = Cost(seconds=4e-8, bytes=60)  # per point that is offered to the sites
+SORTING_CANDIDATES = Cost(seconds=8e-8, bytes=60)  # per point that is offered to the sites
 
 Measures = Mapping[str, Mapping[str, Any]]  # their settings, by name
 

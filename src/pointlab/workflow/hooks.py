@@ -28,3 +28,13 @@ def starting(workflow: Any) -> None:
         start_server()
     for hook in before_jobs:
         hook(workflow)
+
+
+def force_measuring_too(workflow: Any, wildcards: Any) -> list[str]:
+    """Make `--forcerun simulate_batch` draw the studies' patterns again, which `measure_batch` does.
+
+    It poses as that rule's input function, since the Snakefile is parsed before Snakemake knows what is forced.
+    """
+    if workflow.get_rule("simulate_batch") in workflow.dag.forcerules:
+        workflow.dag.forcerules.add(workflow.get_rule("measure_batch"))
+    return []

@@ -17,8 +17,8 @@ from pointlab.workflow.planning import Plan
 
 Wildcards = Any  # Snakemake's, with an attribute for each
 
-STARTING = Cost(seconds=1.5, bytes=500e6)  # Python and the libraries
-DRAWING_A_FIGURE = Cost(seconds=20, bytes=500e6)
+STARTING = Cost(seconds=0.5, bytes=500e6)  # Python and the libraries
+DRAWING_A_FIGURE = Cost(seconds=2, bytes=500e6)
 SECONDS_TO_WRITE = 8e-9  # per number in a pattern
 FITTING_A_CELL = Cost(seconds=5, bytes=0)
 RESAMPLING_A_CELL = Cost(seconds=2e-3, bytes=1e5)  # once
