@@ -34,11 +34,11 @@ COSTS = JobCosts(PLAN)
 TARGETS = PLAN.targets()
 ENVIRONMENT = "../envs/pointlab.yaml"
 
-hooks.parsed(workflow, logger)
+OTHERS_LOCKS = hooks.parsed(workflow, logger)
 
 
 onstart:
-    hooks.starting(workflow)
+    hooks.starting(workflow, OTHERS_LOCKS)
 
 
 onerror:

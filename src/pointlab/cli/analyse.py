@@ -15,7 +15,8 @@ from pointlab.cli.entries import entry_of
 if TYPE_CHECKING:
     from pointlab.studies.pattern_keys import SurveyConfig
 
-MOST_PROCESSES = 10  # for one pattern, whose report has about so many parts
+MOST_PROCESSES = 6  # for one pattern; more would only wait for its longest part
+REPORTING = "pointlab.report.analyse"  # the module that a helper needs
 EXAMPLES = """examples:
   pointlab analyse trees.csv --coords x y --marks dbh species --box 0 1000 0 500
   pointlab analyse trees.xlsx --coords x y --marks plot:category --polygon reserve.geojson
@@ -132,10 +133,10 @@ def analyse(options: argparse.Namespace) -> int:
     cores = crew.usable_cores() if options.cores is None else options.cores
     if cores < 1:
         raise ValueError(f"--cores must be a whole number of 1 or more, not {cores}")
-    helpers = min(cores, MOST_PROCESSES if options.by is None else os.cpu_count() or 1) - 1
-    # The helpers start first, and import the libraries while this process does.
-    with _thread_limits(cores), crew.hired(helpers, "pointlab.report.analyse"):
-        return _analyse(options)
+    # The helpers start first, and import the libraries while this process does. With --by their number is still open.
+    helpers = min(cores, MOST_PROCESSES) - 1 if options.by is None else 0
+    with _thread_limits(cores), crew.hired(helpers, REPORTING):
+        return _analyse(options, cores)
 
 
 @contextlib.contextmanager
@@ -156,7 +157,7 @@ def _thread_limits(cores: int) -> Iterator[None]:
                 os.environ[name] = value
 
 
-def _analyse(options: argparse.Namespace) -> int:
+def _analyse(options: argparse.Namespace, cores: int) -> int:
     # Imported here, so that --help and the other commands start without numba.
     import pointlab
     from pointlab.analysis import plan
@@ -179,7 +180,7 @@ def _analyse(options: argparse.Namespace) -> int:
 
     progress(f"reading {options.file}")
     if config.by is not None:
-        print(*_analyse_each(config, seed, name, folder, progress), sep="\n")
+        print(*_analyse_each(config, seed, cores, name, folder, progress), sep="\n")
         return 0
     catalogue = read_catalogue(**config.reading(), most_points=plan.MOST_POINTS)
     plan.check_limits(catalogue.pattern)  # before the warnings, so that a refusal is the only message
@@ -197,7 +198,7 @@ def _analyse(options: argparse.Namespace) -> int:
 
 
 def _analyse_each(
-    config: "SurveyConfig", seed: int, name: str, folder: Path, progress: Callable[[str], None]
+    config: "SurveyConfig", seed: int, cores: int, name: str, folder: Path, progress: Callable[[str], None]
 ) -> list[str]:
     """Write the report on the file's several patterns, and return the lines to print."""
     from pointlab.cli.cohort import analyse_cohort
@@ -206,7 +207,8 @@ def _analyse_each(
 
     catalogues = read_catalogues(**config.reading())
     nulls = [null_of(config.record(), catalogue) for catalogue in catalogues.values()]
-    return analyse_cohort(folder, name, catalogues, nulls, config, seed, progress, _warn)
+    with crew.hired(min(cores, len(catalogues)) - 1, REPORTING):
+        return analyse_cohort(folder, name, catalogues, nulls, config, seed, progress, _warn)
 
 
 def _warn(warnings: list[str]) -> None:

@@ -44,7 +44,7 @@ class Display:
     def __init__(self) -> None:
         self.progress = Progress(self.warn)
         self._workflow: Any = None
-        self._folder = Path()  # which Snakemake's --directory may change
+        self._origin = self._folder = Path.cwd()  # Snakemake's --directory moves the second
 
     @contextlib.contextmanager
     def attached(self) -> Iterator[None]:
@@ -76,9 +76,11 @@ class Display:
         if status == 0 and self.was_asked_to_run():
             self.tell("\n".join(self._outcome()))
         elif status != 0 and self.progress.has_begun:
-            failures = list(self.progress.failures.values())
+            failures = [] if self.progress.was_stopped else list(self.progress.failures.values())
             for failure in failures[:MOST_FAILURES_SHOWN]:
-                self.tell(str(failure))
+                self.tell(f"Failed: {self.shown(failure.output)} ({failure.rule})\n  Cause: {failure.cause}")
+                for log in failure.logs:
+                    self.tell(f"  Log: {self.shown(log)}")
             if len(failures) > MOST_FAILURES_SHOWN:
                 self.tell(f"{len(failures) - MOST_FAILURES_SHOWN} more jobs have failed.")
             self.tell(f"Stopped after {self.progress.finished} of {self.progress.jobs} jobs. {locks.HOW_TO_GO_ON}")
@@ -99,7 +101,7 @@ class Display:
 
     def shown(self, path: str | Path) -> Path:
         """Return a path in the working folder as it is seen from where the command was given."""
-        return Path(path) if self._folder == Path.cwd() else self._folder / path
+        return Path(path) if self._folder == self._origin else self._folder / path
 
 
 class Bar(Display):
@@ -140,7 +142,7 @@ class Bar(Display):
         log.write(self._held.read())
         for stream in (STDOUT, STDERR):
             self._undo.enter_context(_redirected(stream, log.fileno()))
-        self.tell(f"Log: {self._log}")
+        self.tell(f"Log: {self.shown(self._log)}")
         for warning in self._warnings:
             self.tell(warning)
         console = Console(file=self._terminal)
@@ -160,7 +162,7 @@ class Bar(Display):
             print(message, file=self._terminal, flush=True)
 
     def conclude(self, status: int) -> None:
-        if status != 0 and self._log is not None and not self.progress.failures:
+        if status != 0 and self._log is not None and not (self.progress.failures or self.progress.was_stopped):
             lines = (self._folder / self._log).read_text(errors="replace").splitlines()
             self.tell("\n".join(lines[-LINES_OF_LOG_SHOWN:]))
         super().conclude(status)

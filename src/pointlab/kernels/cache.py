@@ -46,6 +46,7 @@ class KernelCache(caching.NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}"
+        self._source = Path(function.__code__.co_filename)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled function, or None if its file is missing or damaged. numba then compiles it."""
@@ -58,16 +59,19 @@ class KernelCache(caching.NullCache):
             return None
         # Machine code needs numba's memory manager, but not the rest of its compiler, which takes 0.4 s to import.
         rtsys.initialize(context)
-        return compiler.CompileResult._rebuild(context, *pickle.loads(code))
+        try:
+            return compiler.CompileResult._rebuild(context, *pickle.loads(code))
+        except Exception:  # a whole file may still name what another version of a library has moved
+            return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Write the compiled function if there is room. Of several writers the last wins, with a whole file."""
         if compiled.library.has_dynamic_globals:  # addresses in this process, which mean nothing in the next
             return
         code = serialize.dumps(compiled._reduce())
-        file = self._file(signature, compiled.codegen)
-        scratch = file.with_name(f".{uuid.uuid4().hex}.partial")
         with contextlib.suppress(OSError):
+            file = self._file(signature, compiled.codegen)
+            scratch = file.with_name(f".{uuid.uuid4().hex}.partial")
             try:
                 file.parent.mkdir(parents=True, exist_ok=True)
                 scratch.write_bytes(hashlib.sha256(code).digest() + code)
@@ -77,5 +81,6 @@ class KernelCache(caching.NullCache):
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         """Nodes with one name of processor may still differ in its instructions, which `magic_tuple` lists."""
-        key = f"{signature} {codegen.magic_tuple()} {numba.config.BOUNDSCHECK}"
-        return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:NAME_DIGITS]}.kernel"
+        key = f"{signature} {codegen.magic_tuple()} {numba.config.BOUNDSCHECK}".encode()
+        key += self._source.read_bytes()  # which may lie outside `kernels/`
+        return cache_folder() / f"{self._name}-{hashlib.sha256(key).hexdigest()[:NAME_DIGITS]}.kernel"

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pointlab.basics.costs import Cost
 from pointlab.measures.growth import BYTES_PER_COORDINATE
-from pointlab.studies.percolation.growth.plan import BATCH_FILE, SECONDS_PER_BALL_AND_DIMENSION, read_growth
+from pointlab.studies.percolation.growth.plan import BATCH_FILE, read_growth, seconds_per_ball
 from pointlab.workflow.config import Config
 from pointlab.workflow.job_code import JobCode
 from pointlab.workflow.jobs import Params, Wildcards
@@ -47,4 +47,4 @@ class GrowthJobs:
 
     def _cost(self, dimension: int, balls: float) -> Cost:
         memory = BYTES_PER_COORDINATE * (dimension + 1) * self._growth.max_size
-        return job(SECONDS_PER_BALL_AND_DIMENSION * dimension * balls, memory)
+        return job(seconds_per_ball(dimension) * balls, memory)

@@ -12,17 +12,19 @@ after_parsing: list[Callable[[Any], None]] = []
 before_jobs: list[Callable[[Any], None]] = []
 
 
-def parsed(workflow: Any, logger: logging.Logger) -> None:
+def parsed(workflow: Any, logger: logging.Logger) -> dict[str, int]:
+    """Return the locks of other runs, since this one has taken none yet."""
     if not workflow.is_main_process:
-        return
+        return {}
     for hook in after_parsing:
         hook(workflow)
     if advice := locks.advice():
         logger.warning(advice)
+    return locks.lock_files()
 
 
-def starting(workflow: Any) -> None:
-    locks.note_owner()
+def starting(workflow: Any, others_locks: dict[str, int]) -> None:
+    locks.note_owner(others_locks)
     is_plainly_local = workflow.local_exec and not workflow.deployment_settings.deployment_method
     if is_plainly_local and not workflow.touch and len(workflow.dag) >= FEWEST_JOBS:
         start_server()

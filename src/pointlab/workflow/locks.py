@@ -4,10 +4,12 @@ Snakemake's lock files name no owner. So each run leaves a note beside them, whi
 """
 
 import atexit
+import contextlib
 import json
 import os
 import socket
 import uuid
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,13 +28,13 @@ class Owner(NamedTuple):
     namespace: str  # of its process id, since containers may share a host's name
     pid: int
     born: float
-    locks: dict[str, int]  # the lock files that there were at its start, with their dates
+    locks: dict[str, int]  # its lock files, with their dates
 
     @classmethod
     def this_process(cls) -> "Owner":
         namespace = Path("/proc/self/ns/pid")
         name = str(namespace.readlink()) if namespace.is_symlink() else ""
-        return cls(socket.gethostname(), name, os.getpid(), psutil.Process().create_time(), _lock_files())
+        return cls(socket.gethostname(), name, os.getpid(), psutil.Process().create_time(), lock_files())
 
     @property
     def is_here(self) -> bool:
@@ -52,41 +54,38 @@ class Owner(NamedTuple):
             return False
 
 
-def note_owner() -> None:
-    """Say that this process holds a lock. Call it once Snakemake has taken that."""
+def note_owner(earlier: Mapping[str, int]) -> None:
+    """Say that this process holds the locks that are not among the `earlier` ones."""
+    own = dict(lock_files().items() - earlier.items())
     note = (NOTES / f"{uuid.uuid4().hex}.json").absolute()
     note.parent.mkdir(parents=True, exist_ok=True)
-    note.write_text(json.dumps(Owner.this_process()._asdict()))
+    note.write_text(json.dumps(Owner.this_process()._replace(locks=own)._asdict()))
     atexit.register(note.unlink, missing_ok=True)
 
 
-def is_abandoned() -> bool:
-    """Tell whether there are locks, and every one was left by a run that is surely gone."""
-    locks = _lock_files().items()
+def abandoned() -> list[str]:
+    """Return the lock files that were left by runs which are surely gone."""
     owners = _owners().values()
-    is_known = all(any(lock in owner.locks.items() for owner in owners) for lock in locks)
-    return bool(locks) and is_known and all(owner.is_surely_gone for owner in owners)
+    claims = {lock: [owner for owner in owners if lock in owner.locks.items()] for lock in lock_files().items()}
+    return [name for (name, _), holders in claims.items() if holders and all(each.is_surely_gone for each in holders)]
 
 
 def lift_if_abandoned() -> bool:
-    """Remove the locks if they are abandoned, and tell whether they were."""
-    locks = _lock_files()
-    if not is_abandoned():
-        return False
-    for note in _owners():
-        note.unlink(missing_ok=True)
-    for name, date in _lock_files().items():
-        if locks.get(name) == date:
-            (LOCKS / name).unlink(missing_ok=True)
-    return True
+    """Remove the abandoned locks, and tell whether there were any."""
+    gone = [note for note, owner in _owners().items() if owner.is_surely_gone]
+    names = abandoned()
+    for file in [*(LOCKS / name for name in names), *gone]:
+        file.unlink(missing_ok=True)
+    return bool(names)
 
 
 def advice() -> str:
     """Return what to do about a locked folder, or nothing if it is not locked."""
-    if not _lock_files():
+    locks = lock_files()
+    if not locks:
         return ""
     unlock = "give the same command once with --unlock, and then without. Finished jobs are kept."
-    if is_abandoned():
+    if len(abandoned()) == len(locks):
         return f"An earlier run in this folder was killed. To go on, {unlock}"
     others = [owner for owner in _owners().values() if not owner.is_surely_gone]
     for owner in others:
@@ -96,16 +95,18 @@ def advice() -> str:
     return f"This folder is locked by {who}. If that has ended, {unlock}"
 
 
-def _lock_files() -> dict[str, int]:
-    try:
-        return {file.name: file.stat().st_mtime_ns for file in LOCKS.glob("*.lock")}
-    except FileNotFoundError:  # its run has just ended
-        return _lock_files()
+def lock_files() -> dict[str, int]:
+    """Return the date of each, by its name."""
+    dates = {}
+    for file in LOCKS.glob("*.lock"):
+        with contextlib.suppress(FileNotFoundError):  # its run has just ended
+            dates[file.name] = file.stat().st_mtime_ns
+    return dates
 
 
 def _owners() -> dict[Path, Owner]:
     """Return by their notes the runs that may hold one of the present locks."""
-    locks = _lock_files().items()
+    locks = lock_files().items()
     owners = {}
     for note in NOTES.glob("*.json"):
         try:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 TRUST_IN_RATES = 30  # seconds: after so long, the speed of this run counts as much as the declared costs
 MOST_CREDIT = 0.9  # of its cost, for a job that is still running
 KILLED = "it was ended before it could say why, perhaps for lack of memory or time"
+STOPPING = ("Terminating processes on user request", "Will exit after finishing")  # Snakemake's words
 ERROR_LINE = re.compile(r"Error: (?P<message>.*)|(?P<exception>[A-Za-z_][\w.]*(Error|Exception|Interrupt)\b.*)")
 
 
@@ -24,11 +25,8 @@ class Failure(NamedTuple):
 
     rule: str
     output: str
-    log: str
+    logs: list[str]
     cause: str
-
-    def __str__(self) -> str:
-        return f"Failed: {self.output or self.rule}\n  Cause: {self.cause}\n  Log: {self.log}"
 
 
 class Progress(logging.Handler):
@@ -37,6 +35,7 @@ class Progress(logging.Handler):
     def __init__(self, show: Callable[[str], None]) -> None:
         super().__init__()
         self.has_begun = False
+        self.was_stopped = False  # by the user, or by a signal
         self.finished = 0
         self.failures: dict[int, Failure] = {}  # by job id; one that succeeds on a retry is taken out
         self._show = show
@@ -82,13 +81,16 @@ class Progress(logging.Handler):
         with self._state:
             if event == "job_info":
                 self._running[about["jobid"]] = time.monotonic()
-                self._logs[about["jobid"]] = _paths(about["log"])
+                self._logs[about["jobid"]] = about["log"]
             elif event == "job_finished":
                 self._finish(about["job_id"])
             elif event == "job_error":
-                self._fail(about["jobid"], about["rule_name"], _paths(about["output"]), _paths(about["log"]))
+                self._fail(about["jobid"], about["rule_name"], about["output"], about["log"])
             elif event == "progress" and about["total"] != self.jobs and self._dag is not None:
                 self._weigh()  # a checkpoint has added jobs
+            elif str(record.msg).startswith(STOPPING):
+                self.was_stopped = True
+                self._warn(record.getMessage())
             elif record.levelno == logging.WARNING:
                 self._warn(record.getMessage())
 
@@ -109,7 +111,7 @@ class Progress(logging.Handler):
     def _fail(self, job: int, rule: str, outputs: list[str], logs: list[str]) -> None:
         self._running.pop(job, None)
         log = logs[0] if logs else ""
-        self.failures[job] = Failure(rule, outputs[0] if outputs else "", ", ".join(logs), cause_in(_lines(log)))
+        self.failures[job] = Failure(rule, outputs[0] if outputs else "", logs, cause_in(_lines(log)))
 
     def _warn(self, message: str) -> None:
         if message not in self._shown:
@@ -123,11 +125,6 @@ def cause_in(lines: list[str]) -> str:
         if found := ERROR_LINE.fullmatch(lines[number]):
             return "\n    ".join([found["message"] or found["exception"] or "", *lines[number + 1 :]])
     return KILLED
-
-
-def _paths(described: list[str]) -> list[str]:
-    """Snakemake may add a remark in brackets to a path."""
-    return [path.removesuffix(" (check log file(s) for error details)") for path in map(str, described)]
 
 
 def _lines(log: str) -> list[str]:

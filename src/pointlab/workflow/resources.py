@@ -20,13 +20,14 @@ Wildcards = Any  # Snakemake's, with an attribute for each
 STARTING = Cost(seconds=0.5, bytes=500e6)  # Python and the libraries
 DRAWING_A_FIGURE = Cost(seconds=2, bytes=500e6)
 SECONDS_TO_WRITE = 8e-9  # per number in a pattern
-FITTING_A_CELL = Cost(seconds=5, bytes=0)
-RESAMPLING_A_CELL = Cost(seconds=2e-3, bytes=1e5)  # once
-POOLING_A_REALISATION = Cost(seconds=1e-3, bytes=500)
+FITTING_A_CELL = Cost(seconds=0.2, bytes=0)
+RESAMPLING_A_CELL = Cost(seconds=5e-4, bytes=1e5)  # once
+POOLING_A_REALISATION = Cost(seconds=4e-5, bytes=500)
 SECONDS_TO_RESAMPLE_A_REALISATION = 3e-8
-REPORTING = Cost(seconds=60, bytes=500e6)
+REPORTING = Cost(seconds=20, bytes=500e6)
 REPORTING_PER_BYTE = Cost(seconds=1.5e-5, bytes=60)  # of a user's table, with about 20 bytes to a row
-BYTES_PER_SHUFFLE = 5e3  # a shuffle of a built-in catalogue costs as much as a table of this size
+BYTES_PER_SHUFFLE = 5e3  # a shuffle of a catalogue needs as much memory as a table of this size
+SECONDS_PER_BUILT_IN_SHUFFLE = 1e-3
 PILOT_SEARCHES = 5  # about the most patterns that it draws before it reaches far enough
 SNAPSHOT_FACTOR = Cost(seconds=5, bytes=3)  # analysing a snapshot, against drawing it
 
@@ -53,7 +54,7 @@ def fitting(cells: int, realisations: int, resamples: int) -> Cost:
     seconds = cells * (FITTING_A_CELL.seconds + RESAMPLING_A_CELL.seconds * resamples)
     seconds += realisations * (POOLING_A_REALISATION.seconds + SECONDS_TO_RESAMPLE_A_REALISATION * resamples)
     size = cells * RESAMPLING_A_CELL.bytes * resamples + realisations * POOLING_A_REALISATION.bytes
-    return job(DRAWING_A_FIGURE.seconds / 2 + seconds, DRAWING_A_FIGURE.bytes + size)
+    return job(seconds, DRAWING_A_FIGURE.bytes + size)
 
 
 def surveying(file_bytes: float) -> Cost:
@@ -113,7 +114,10 @@ class JobCosts:
 
     def catalogue(self, wildcards: Wildcards) -> Cost:
         keys = self._plan.applications[wildcards.application]
-        return surveying(_file_bytes(keys.catalogue) + BYTES_PER_SHUFFLE * keys.shuffles)
+        cost = surveying(_file_bytes(keys.catalogue) + BYTES_PER_SHUFFLE * keys.shuffles)
+        if keys.catalogue is None:
+            return Cost(STARTING.seconds + SECONDS_PER_BUILT_IN_SHUFFLE * keys.shuffles, cost.bytes)
+        return cost
 
 
 def _batch_length(wildcards: Wildcards) -> int:

@@ -22,11 +22,16 @@ FIT = dataset_file("percolation_growth_fit")
 SMALLEST_MAX_SIZE = 128
 BLOCK_LENGTH = 2  # a block searches about this many times `max_size` balls
 FEWEST_BLOCKS = 256  # the fit takes the covariance of some 40 numbers from them
-SECONDS_PER_BALL_AND_DIMENSION = 1e-7  # as benchmarks/growth_speed.py measures it, at most
+SECONDS_PER_BALL = 1.4e-7  # and more for each dimension, as benchmarks/growth_speed.py measures them
+SECONDS_PER_BALL_AND_DIMENSION = 7e-8
 SHORTEST_BATCH = 0.25  # of the others' length; a shorter rest joins the batch before it
 # The fraction of `balls` that each dimension gets, so that all errors come out alike. Any other gets the last.
 # Six and seven get half as much again, since there only grown clusters can test the paper's gamma/nu.
 EFFORT = {2: 1.0, 3: 0.2, 4: 0.13, 5: 0.12, 6: 0.14, 7: 0.18, 8: 0.07, 9: 0.035, 10: 0.03, 11: 0.03}
+
+
+def seconds_per_ball(dimension: int) -> float:
+    return SECONDS_PER_BALL + SECONDS_PER_BALL_AND_DIMENSION * dimension
 
 
 def _power_of_two(size: int) -> int:
@@ -66,7 +71,7 @@ class Growth:
         """Of blocks. All but the last are the same whatever the number of balls."""
         effort = EFFORT[min(dimension, max(EFFORT))]
         blocks = max(FEWEST_BLOCKS, round(effort * self.balls / self.block_balls))
-        seconds = SECONDS_PER_BALL_AND_DIMENSION * dimension * self.block_balls
+        seconds = seconds_per_ball(dimension) * self.block_balls
         length = max(1, longest_batch(self.batch_minutes, self.batch_coordinates, seconds, self.block_balls))
         edges = [*range(0, blocks, length), blocks]
         if len(edges) > 2 and blocks - edges[-2] < SHORTEST_BATCH * length:
