@@ -102,19 +102,22 @@ def test_a_terminal_shows_what_is_no_run_as_snakemake_prints_it(folder):
 def test_a_living_run_keeps_its_lock_and_a_job_that_is_ended_leaves_no_worker(folder):
     words = [*POINTLAB, "sweep"]
     environment = os.environ | {"MISHAP": "wait"}
-    with subprocess.Popen(words, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True) as first:
+    output = folder / "output.txt"
+    with output.open("w") as stream, subprocess.Popen(words, cwd=folder, env=environment, stderr=stream) as first:
         note = folder / "worker"
         while first.poll() is None and not (note.exists() and note.read_text().endswith(" ")):
             time.sleep(0.05)
         worker = psutil.Process(int(note.read_text()))
         assert f"Another run, process {first.pid}, is at work" in run(words, folder, check=False)
         children = psutil.Process(first.pid).children(recursive=True)
-        for child in children:
-            if child.cmdline()[-1].endswith("measure_batch.py"):
-                child.kill()
-        assert f"Cause: {progress.KILLED}" in first.stderr.read()
-    _, alive = psutil.wait_procs([worker, *children], timeout=10)
-    assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
+        scripts = [child for child in children if " ".join(child.cmdline()).endswith("measure_batch.py")]
+        (own,) = (script for script in scripts if not script.children())  # and not a shell that has started it
+        own.kill()
+    assert f"Cause: {progress.KILLED}" in output.read_text()
+    _, alive = psutil.wait_procs([worker, *children], timeout=5)
+    for process in alive:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            assert process.status() == psutil.STATUS_ZOMBIE
 
 
 @pytest.fixture
