@@ -11,6 +11,7 @@ from pointlab.io import files
 from pointlab.processes.cell import Cell
 from pointlab.studies.batches import block_edges, plan_batches
 from pointlab.studies.series import Series, Table
+from pointlab.workflow.measuring import measure_batch
 
 SETTINGS = {"r": [1.0, 1.5, 2.0, 2.4, 3.0], "sizes_at": [2.4], "unit": "mnn"}
 
@@ -55,6 +56,13 @@ def test_a_dataset_holds_the_plain_means_whatever_the_batches(run_series):
         np.testing.assert_array_equal(
             np.bincount(cell.block_of.dropna("realisation").astype(int), minlength=64), cell.realisations
         )
+
+
+@pytest.mark.parametrize(("count", "message"), [(1, "fewer patterns"), (3, "more patterns")])
+def test_a_batch_needs_one_pattern_for_each_realisation(count, message):
+    cell = Cell.of("poisson", 2, 100)
+    with pytest.raises(ValueError, match=message):
+        measure_batch([cell.realise(1, 0)] * count, cell, 1, range(2), {"percolation": SETTINGS})
 
 
 def test_files_from_another_seed_are_not_pooled(run_series):

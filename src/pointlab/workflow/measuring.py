@@ -27,11 +27,15 @@ def measure_batch(
     """Each of the `measures`, which map names to settings, on each pattern in turn."""
     tallies = {name: Tally(MEASURES[name], settings, cell, seed, batch) for name, settings in measures.items()}
     remaining = iter(patterns)
-    for index in batch:
-        pattern = next(remaining)
+    for index in batch:  # `zip` would hold each pattern while the next is drawn
+        pattern = next(remaining, None)
+        if pattern is None:
+            raise ValueError(f"the batch has {len(batch)} realisations, but there are fewer patterns")
         for tally in tallies.values():
             tally.add(pattern, index)
         del pattern  # so that the next can have its memory
+    if next(remaining, None) is not None:
+        raise ValueError(f"the batch has {len(batch)} realisations, but there are more patterns")
     return {name: tally.result() for name, tally in tallies.items()}
 
 
